@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint format clean
+
+run: .venv/run.stamp  ## Start the demo; options go in ARGS="--port 8081"
+	$(BIN)/sunward demo $(ARGS)
+
+test: lint  ## Everything that CI runs
+	$(BIN)/pytest -n auto --dist worksteal
+
+lint: .venv/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: .venv/dev.stamp
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/run.stamp: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e .
+	touch $@
+
+# The tests put a stand-in under rpi-lgpio, so its C dependency is not needed.
+.venv/dev.stamp: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[dev]'
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps 'rpi-lgpio>=0.6'
+	touch $@ .venv/run.stamp
+
+clean:
+	rm -rf .venv build dist mutants .*_cache .hypothesis .coverage

@@ -1,0 +1,3 @@
+"""Decide where to point."""
+
+__all__: list[str] = []
