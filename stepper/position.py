@@ -1,0 +1,180 @@
+"""Where an axis is: the step count, corrected by the encoder for as long as the two agree."""
+
+import math
+
+from stepper.settings import AxisSettings
+
+# The encoder is averaged over this time. Longer is quieter, shorter finds a jam sooner.
+SMOOTHING_S = 2.5
+# A difference well above the encoder's noise is real slip, and is taken up quickly.
+SLIP_DEG = 0.09
+SLIP_GAIN = 0.3
+# A drive may lose this share of its steps for ever without being called stalled.
+SLIP_ALLOWED = 0.1
+# A corrupt frame passes the AMT21's check bits one time in four, so surprises need witnesses.
+WITNESSES = 3
+WITNESS_DEG = 0.5
+# Bus latency: how far a sample's time stamp may be from the moment of measurement.
+LATENCY_S = 0.1
+ENCODER_AGE_MAX_S = 2.0
+# What a remembered or step-counted position may be off by and still be the same position.
+DRIFT_DEG = 5.0
+
+
+class Position:
+    """Fuses steps and encoder. Angles are of the output shaft, and NaN while unknown.
+
+    A jam and a frozen encoder look alike from here. After a stall there are therefore two
+    candidates: `angle_deg` follows the steps and `stuck_deg` the encoder.
+    """
+
+    def __init__(
+        self, settings: AxisSettings, start_mono_s: float, remembered_deg: float | None
+    ) -> None:
+        self.angle_deg = math.nan
+        self.offset_deg = math.nan
+        self.stuck_deg: float | None = None
+        self.turn_unknown = False
+        self.encoder_lost = False
+        self.encoder_mono_s = -math.inf
+        self._settings = settings
+        self._period_deg = settings.encoder.period_deg
+        self._remembered_deg = remembered_deg
+        self._start_mono_s = start_mono_s
+        self._found = False
+        self._trusted_offset_deg = math.nan
+        self._steps_deg = 0.0
+        self._witness = (math.nan, 0.0, 0)  # reading, time, agreeing samples in a row
+        self._proof = (0.0, 0.0)  # steps and reading when the present test of a stall began
+
+    def assume_stalled(self) -> None:
+        """Carry a stall over a restart: a frozen encoder must not be believed afresh."""
+        if self._remembered_deg is not None:
+            self._found = True
+            self._set_offset(self._remembered_deg)
+            self.stuck_deg = self._remembered_deg
+            self.begin_proof()
+
+    def begin_proof(self) -> None:
+        """Start judging whether a stalled axis follows its steps again."""
+        if self.stuck_deg is not None:
+            self._proof = (self._steps_deg, self.stuck_deg)
+
+    def choose_turn(self, near_deg: float) -> bool:
+        """Settle an unknown turn from a rough angle. Return whether one fits."""
+        angle_deg = self._unwrap(self.angle_deg, near_deg)
+        if not (self._could_be(angle_deg, near_deg) and self._within_travel(angle_deg)):
+            return False
+        self._set_offset(angle_deg - self._steps_deg)
+        self.angle_deg = angle_deg
+        self.turn_unknown = False
+        return True
+
+    def observe(self, reading_deg: float, mono_s: float, steps_deg: float, speed: float) -> None:
+        """Take an encoder sample, with the step count and speed (°/s) at that moment."""
+        if not math.isfinite(reading_deg):
+            return
+        travel_deg = abs(steps_deg - self._steps_deg)
+        self._steps_deg = steps_deg
+        if not self._found:
+            self._find(reading_deg, mono_s)
+        elif self.stuck_deg is not None:
+            self._watch_stall(reading_deg, mono_s, self.stuck_deg)
+        else:
+            self._follow(reading_deg, mono_s, travel_deg, speed)
+
+    def update(self, now_mono_s: float, steps_deg: float) -> None:
+        """Bring the angle up to date. Call it every tick, with or without a sample."""
+        heard_mono_s = max(self.encoder_mono_s, self._start_mono_s)
+        self.encoder_lost = now_mono_s - heard_mono_s > ENCODER_AGE_MAX_S
+        if self.encoder_lost and math.isnan(self.offset_deg) and self._remembered_deg is not None:
+            self._found = True
+            self._set_offset(self._remembered_deg - steps_deg)
+        self.angle_deg = steps_deg + self.offset_deg
+
+    def _follow(self, reading_deg: float, mono_s: float, travel_deg: float, speed: float) -> None:
+        angle_deg = self._unwrap(reading_deg, self._steps_deg + self.offset_deg)
+        measured_deg = angle_deg - self._steps_deg
+        slip_deg = abs(measured_deg - self._trusted_offset_deg)
+        if slip_deg > self._settings.stall_deg + speed * LATENCY_S:
+            if self._witnessed(angle_deg, mono_s):
+                self._disagree(angle_deg, mono_s, slip_deg)
+            return
+        error_deg = measured_deg - self.offset_deg
+        gain = min(SLIP_GAIN, (mono_s - self.encoder_mono_s) / SMOOTHING_S)
+        self.offset_deg += error_deg * (SLIP_GAIN if abs(error_deg) > SLIP_DEG else gain)
+        # The trusted offset follows only as the axis travels, so a stall cannot drag it along.
+        allowed_deg = SLIP_ALLOWED * travel_deg
+        lag_deg = self.offset_deg - self._trusted_offset_deg
+        self._trusted_offset_deg += max(-allowed_deg, min(allowed_deg, lag_deg))
+        self.encoder_mono_s = mono_s
+        self._witness = (math.nan, 0.0, 0)
+
+    def _disagree(self, angle_deg: float, mono_s: float, slip_deg: float) -> None:
+        self.encoder_mono_s = mono_s
+        if self.encoder_lost and slip_deg < DRIFT_DEG:
+            self._set_offset(angle_deg - self._steps_deg)
+        else:
+            self.offset_deg = self._trusted_offset_deg
+            self.stuck_deg = angle_deg
+            self.begin_proof()
+
+    def _watch_stall(self, reading_deg: float, mono_s: float, stuck_deg: float) -> None:
+        angle_deg = self._unwrap(reading_deg, stuck_deg)
+        if abs(angle_deg - stuck_deg) > DRIFT_DEG:
+            angle_deg = self._unwrap(reading_deg, self.angle_deg)
+        if not self._witnessed(angle_deg, mono_s):
+            return
+        self.encoder_mono_s = mono_s
+        stall_deg = self._settings.stall_deg
+        if abs(angle_deg - stuck_deg) > stall_deg / 2:
+            self.stuck_deg = angle_deg
+        sent_deg = self._steps_deg - self._proof[0]
+        if abs(sent_deg) >= 2 * stall_deg:
+            if abs(angle_deg - self._proof[1] - sent_deg) < abs(sent_deg) / 2:
+                self.stuck_deg = None
+                self._set_offset(angle_deg - self._steps_deg)
+            self._proof = (self._steps_deg, angle_deg)
+
+    def _find(self, reading_deg: float, mono_s: float) -> None:
+        remembered_deg = self._remembered_deg
+        middle_deg = (self._settings.min_deg + self._settings.max_deg) / 2
+        angle_deg = self._unwrap(
+            reading_deg, middle_deg if remembered_deg is None else remembered_deg
+        )
+        as_left = remembered_deg is not None and abs(angle_deg - remembered_deg) < DRIFT_DEG
+        if not (as_left or self._witnessed(angle_deg, mono_s)):
+            return
+        if not (self._could_be(angle_deg, remembered_deg) and self._within_travel(angle_deg)):
+            angle_deg = self._unwrap(reading_deg, middle_deg)
+            period_deg = self._period_deg
+            self.turn_unknown = period_deg is not None and (
+                self._within_travel(angle_deg - period_deg)
+                or self._within_travel(angle_deg + period_deg)
+            )
+        self._found = True
+        self.encoder_mono_s = mono_s
+        self._set_offset(angle_deg - self._steps_deg)
+
+    def _witnessed(self, angle_deg: float, mono_s: float) -> bool:
+        last_deg, last_mono_s, count = self._witness
+        reach_deg = WITNESS_DEG + self._settings.speed_deg_s * min(1.0, mono_s - last_mono_s)
+        count = count + 1 if abs(angle_deg - last_deg) <= reach_deg else 1
+        self._witness = (angle_deg, mono_s, count)
+        return count >= WITNESSES
+
+    def _could_be(self, angle_deg: float, hint_deg: float | None) -> bool:
+        """Whether a hint is near enough to tell this turn from its neighbours."""
+        return hint_deg is not None and abs(angle_deg - hint_deg) < (self._period_deg or 360) / 4
+
+    def _within_travel(self, angle_deg: float) -> bool:
+        settings = self._settings
+        return settings.min_deg - DRIFT_DEG <= angle_deg <= settings.max_deg + DRIFT_DEG
+
+    def _unwrap(self, reading_deg: float, near_deg: float) -> float:
+        if self._period_deg is None:
+            return reading_deg
+        return near_deg + math.remainder(reading_deg - near_deg, self._period_deg)
+
+    def _set_offset(self, offset_deg: float) -> None:
+        self.offset_deg = self._trusted_offset_deg = offset_deg

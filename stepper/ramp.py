@@ -1,0 +1,69 @@
+"""A trapezoidal speed profile that can be retargeted at any moment. Units are steps."""
+
+import math
+
+
+class Ramp:
+    """Position and speed as a function of the time that the caller feeds in."""
+
+    def __init__(self, speed_steps_s: float, accel_steps_s2: float) -> None:
+        self.position_steps = 0.0
+        self.velocity_steps_s = 0.0
+        self.target_steps = 0
+        self._speed = speed_steps_s
+        self._accel = accel_steps_s2
+        # (seconds, acceleration), the next phase last.
+        self._phases: list[tuple[float, float]] = []
+
+    @property
+    def moving(self) -> bool:
+        return bool(self._phases)
+
+    def retarget(self, target_steps: int) -> None:
+        """Head for the target; if it is too near to brake for, overshoot and come back."""
+        self.target_steps = target_steps
+        accel = self._accel
+        sign = math.copysign(1.0, target_steps - self._rest_steps())
+        distance = sign * (target_steps - self.position_steps)
+        speed = sign * self.velocity_steps_s
+        peak = min(self._speed, math.sqrt(max(0.0, accel * distance + speed**2 / 2)))
+        if peak == 0.0:
+            self.position_steps = target_steps
+            self.halt()
+            return
+        cruise = distance - (2 * peak**2 - speed**2) / (2 * accel)
+        self._phases = [
+            (peak / accel, -sign * accel),
+            (max(0.0, cruise / peak), 0.0),
+            (max(0.0, (peak - speed) / accel), sign * accel),
+        ]
+
+    def brake(self) -> None:
+        """Slow down to the first whole step that can be reached."""
+        if self._phases:
+            onward = math.ceil if self.velocity_steps_s > 0 else math.floor
+            self.retarget(onward(round(self._rest_steps(), 6)))
+
+    def halt(self) -> None:
+        """Stop dead, without a ramp."""
+        self.position_steps = self.target_steps = round(self.position_steps)
+        self.velocity_steps_s = 0.0
+        self._phases = []
+
+    def advance(self, dt_s: float) -> None:
+        phases = self._phases
+        while phases:
+            duration_s, accel = phases.pop()
+            used_s = dt_s if dt_s < duration_s else duration_s
+            self.position_steps += (self.velocity_steps_s + accel * used_s / 2) * used_s
+            self.velocity_steps_s += accel * used_s
+            if used_s < duration_s:
+                phases.append((duration_s - used_s, accel))
+                return
+            dt_s -= used_s
+        self.position_steps = self.target_steps
+        self.velocity_steps_s = 0.0
+
+    def _rest_steps(self) -> float:
+        velocity = self.velocity_steps_s
+        return self.position_steps + velocity * abs(velocity) / (2 * self._accel)

@@ -1,0 +1,71 @@
+"""All that the controller knows of the outside. The caller decides what stands behind it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from safety.readings import Sample
+from stepper.motor import Motor
+
+
+class Sensor(Protocol):
+    def latest(self) -> Sample | None:
+        """Return at once: the same object until there is a newer sample, None before the first."""
+
+
+class Clock(Protocol):
+    """The wall clock. Ages and deadlines use the monotonic time that each tick is given."""
+
+    @property
+    def boot_id(self) -> str:
+        """Monotonic times can be compared only under the same value."""
+
+    def utc_s(self) -> float: ...
+
+    def synchronised(self) -> bool: ...
+
+
+class Store(Protocol):
+    """One small document that survives a power cut."""
+
+    @property
+    def problem(self) -> str:
+        """Why saving is failing, or ""."""
+
+    def load(self) -> bytes | None:
+        """Return None if nothing was ever saved. Raise OSError if it cannot be read."""
+
+    def save(self, data: bytes) -> None:
+        """Return at once, and keep trying until this or a newer document is stored."""
+
+    def set_aside(self) -> str:
+        """Keep a damaged document from being overwritten, and say where it is."""
+
+
+@dataclass(frozen=True)
+class AxisHardware:
+    """The encoder gives the axis angle in degrees, modulo its period if it has one."""
+
+    motor: Motor
+    encoder: Sensor
+
+
+@dataclass(frozen=True)
+class Hardware:
+    """Switches and outputs go by their names in the settings; those not fitted are absent.
+
+    A switch returns True while it is active. `background` runs slow work off the loop.
+    """
+
+    azimuth: AxisHardware
+    elevation: AxisHardware
+    flow: Sensor
+    cell_temps: Sequence[Sensor]
+    coolant_temp: Sensor | None
+    wind: Sensor | None
+    dni: Sensor | None
+    switches: Mapping[str, Callable[[], bool]]
+    outputs: Mapping[str, Callable[[bool], None]]
+    clock: Clock
+    store: Store
+    background: Callable[[Callable[[], None]], None]
