@@ -1,0 +1,1 @@
+"""The simulated weather: a clear sky, or a measured or typical-year file."""
