@@ -1,0 +1,88 @@
+"""The controller's handle on the HTTP API. It runs in the loop's process: no FastAPI here."""
+
+import errno
+import logging
+import math
+import os
+import socket
+import time
+from typing import Self
+
+from api.web.errors import WebError
+from api.web.relay import Controller, Relay
+from api.web.settings import HttpSettings, parse_address
+from api.web.supervisor import Supervisor
+
+__all__ = ["Controller", "WebError", "WebLink"]
+
+LOG_EVERY_S = 60.0
+
+log = logging.getLogger(__name__)
+
+
+class WebLink:
+    """Creating it binds the port or raises `WebError`. Entering it starts the web process."""
+
+    def __init__(self, settings: HttpSettings, token: str) -> None:
+        self._listener = _listen(settings)
+        self._supervisor = Supervisor(
+            self._listener, {"settings": settings.model_dump(), "token": token}
+        )
+        self._relay: Relay | None = None
+        self._logged_mono_s = -math.inf
+        self.url = _url(*self._listener.getsockname()[:2])
+
+    def __enter__(self) -> Self:
+        self._supervisor.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._supervisor.stop()
+        self._relay = None
+        self._listener.close()
+
+    @property
+    def pid(self) -> int | None:
+        """The web process, or None while there is none."""
+        return self._supervisor.pid
+
+    def serve(self, controller: Controller) -> None:
+        """Call after every tick. Never blocks or raises.
+
+        A different `controller` object counts as a restart: its events replace the old ones.
+        """
+        channel = self._supervisor.channel
+        if channel is None or channel.closed:
+            return
+        now_mono_s = time.monotonic()
+        relay = self._relay
+        if relay is None or relay.channel is not channel or relay.controller is not controller:
+            relay = self._relay = Relay(channel, controller, now_mono_s)
+        try:
+            relay.step(now_mono_s)
+        except Exception:
+            # The interlocks must outlive a bug met on behalf of a client, who gets a 503.
+            if now_mono_s - self._logged_mono_s > LOG_EVERY_S:
+                self._logged_mono_s = now_mono_s
+                log.exception("Serving the HTTP API failed; the control loop carries on.")
+
+
+def _listen(settings: HttpSettings) -> socket.socket:
+    host = str(parse_address(settings.host))
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, settings.port), family=family)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise WebError(
+                f"Port {settings.port} on {host} is in use. "
+                "Stop the program that has it, or choose another port."
+            ) from error
+        reason = os.strerror(error.errno) if error.errno else error
+        raise WebError(f"Cannot listen on {host}, port {settings.port}: {reason}.") from error
+
+
+def _url(host: str, port: int) -> str:
+    # "Every address" is not one that a browser can open.
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

@@ -1,0 +1,47 @@
+"""Settings for the HTTP API."""
+
+import re
+from ipaddress import IPv4Address, IPv6Address, ip_address
+
+from pydantic import Field, field_validator
+
+from safety.settings import Section
+
+
+def parse_address(host: str) -> IPv4Address | IPv6Address | None:
+    """Return the IP address that `host` spells, or None for a name. Never asks DNS."""
+    try:
+        return ip_address("127.0.0.1" if host == "localhost" else host)
+    except ValueError:
+        return None
+
+
+class HttpSettings(Section):
+    """Port 0 takes any free port. `allowed_hosts` adds names that clients may call us by."""
+
+    host: str = "127.0.0.1"
+    port: int = Field(default=8080, ge=0, le=65535)
+    allowed_hosts: list[str] = Field(default_factory=list)
+
+    @property
+    def loopback_only(self) -> bool:
+        address = parse_address(self.host)
+        return address is not None and address.is_loopback
+
+    @field_validator("host")
+    @classmethod
+    def _host_is_an_address(cls, host: str) -> str:
+        # With a name, DNS would decide whether we are exposed to the network.
+        if parse_address(host) is None:
+            raise ValueError('must be an IP address, such as "127.0.0.1", or "localhost"')
+        return host
+
+    @field_validator("allowed_hosts")
+    @classmethod
+    def _hosts_are_bare(cls, hosts: list[str]) -> list[str]:
+        for host in hosts:
+            if parse_address(host) is None and not re.fullmatch(r"[A-Za-z0-9._-]+", host):
+                raise ValueError(
+                    f'{host!r} must be a name such as "dish.local", with no scheme, port or *'
+                )
+        return [host.lower() for host in hosts]

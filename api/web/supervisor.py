@@ -1,0 +1,93 @@
+"""Keep one web process alive, from a thread: starting a process can wait on the disk."""
+
+import logging
+import os
+import socket
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+from api.web.channel import Channel, Message
+from api.web.token import TOKEN_VARIABLE
+
+WATCH_EVERY_S = 0.2
+RESTART_MIN_S = 0.5
+RESTART_MAX_S = 30.0
+
+log = logging.getLogger(__name__)
+
+
+def restart_delay_s(last_delay_s: float, lived_s: float) -> float:
+    """Double the wait while the process keeps dying young."""
+    if lived_s > RESTART_MAX_S:
+        return RESTART_MIN_S
+    return min(max(2 * last_delay_s, RESTART_MIN_S), RESTART_MAX_S)
+
+
+class Supervisor:
+    """`channel` and `pid` belong to the present web process, and are None between two."""
+
+    def __init__(self, listener: socket.socket, setup: Message) -> None:
+        self.channel: Channel | None = None
+        self.pid: int | None = None
+        self._listener = listener
+        self._setup = setup
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._keep_alive, name="web", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._thread.join()
+
+    def _keep_alive(self) -> None:
+        delay_s = 0.0
+        while True:
+            started_mono_s = time.monotonic()
+            try:
+                ending = f"ended with code {self._run_once()}"
+            except OSError as error:
+                ending = f"could not start ({error})"
+            delay_s = restart_delay_s(delay_s, time.monotonic() - started_mono_s)
+            # Log after the wait: at shutdown, systemd signals both processes at once.
+            if self._stopping.wait(delay_s):
+                return
+            log.warning("The web process %s; starting it again.", ending)
+
+    def _run_once(self) -> int:
+        ours, theirs = socket.socketpair()
+        channel = Channel(ours)
+        with theirs:
+            process = _spawn(self._listener.fileno(), theirs.fileno())
+        try:
+            channel.send(self._setup)
+            channel.flush()
+            self.channel, self.pid = channel, process.pid
+            while process.poll() is None and not channel.closed:
+                if self._stopping.wait(WATCH_EVERY_S):
+                    break
+        finally:
+            self.channel = self.pid = None
+            # It stores nothing, and if it hangs it would ignore a gentler signal.
+            process.kill()
+        return process.wait()
+
+
+def _spawn(listener_fd: int, link_fd: int) -> subprocess.Popen[bytes]:
+    environment = {key: value for key, value in os.environ.items() if key != TOKEN_VARIABLE}
+    # With -P, this makes the child run our own code, whatever the working folder holds.
+    paths = [str(Path(__file__).resolve().parents[2]), environment.get("PYTHONPATH")]
+    environment["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "api.web", str(listener_fd), str(link_fd)],
+        pass_fds=(listener_fd, link_fd),
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        # Out of reach of Ctrl-C. A new session would also get a CPU share that ignores nice.
+        process_group=0,
+    )
