@@ -1,0 +1,87 @@
+"""Decide whether a request may reach the routes at all.
+
+This wraps the whole app, so a new route is guarded by default, and 401 comes before 422.
+"""
+
+import re
+import secrets
+
+from starlette.datastructures import Headers
+from starlette.exceptions import HTTPException
+from starlette.responses import JSONResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from api.web.settings import HttpSettings, parse_address
+
+BODY_MAX_BYTES = 4096
+
+HOST_HEADER = re.compile(r"(?:\[(?P<ipv6>[0-9a-f:.]+)\]|(?P<name>[a-z0-9._-]+))(?::[0-9]{1,5})?")
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, settings: HttpSettings, token: str) -> None:
+        self._app = app
+        self._settings = settings
+        self._token = token.encode()
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http":
+            try:
+                self._check(scope["method"], Headers(scope=scope))
+            except HTTPException as refusal:
+                answer = {"detail": refusal.detail}
+                response = JSONResponse(answer, refusal.status_code, refusal.headers)
+                await response(scope, receive, send)
+                return
+        await self._app(scope, _limited(receive), send)
+
+    def _check(self, method: str, headers: Headers) -> None:
+        host = headers.get("host", "").lower()
+        if not self._is_our_host(host):
+            raise HTTPException(403, "Unknown host name. If it is yours, add it to allowed_hosts.")
+        origin = headers.get("origin")
+        if origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}"):
+            raise HTTPException(403, "Requests from pages of another origin are refused.")
+
+        reading = method in ("GET", "HEAD")
+        if not (reading and self._settings.loopback_only) and not self._has_token(headers):
+            raise HTTPException(
+                401,
+                "The token is missing or wrong. Send the header Authorization: Bearer TOKEN.",
+                {"WWW-Authenticate": "Bearer"},
+            )
+        media_type = headers.get("content-type", "").partition(";")[0].strip().lower()
+        if method == "POST" and media_type != "application/json":
+            raise HTTPException(415, "Send a JSON body, with Content-Type: application/json.")
+
+    def _is_our_host(self, header: str) -> bool:
+        match = HOST_HEADER.fullmatch(header)
+        if match is None:
+            return False
+        host = match["ipv6"] or match["name"]
+        if host in self._settings.allowed_hosts:
+            return True
+        # DNS rebinding needs a name, so on a network any bare address may be one of ours.
+        address = parse_address(host)
+        return address is not None and (address.is_loopback or not self._settings.loopback_only)
+
+    def _has_token(self, headers: Headers) -> bool:
+        scheme, _, offered = headers.get("authorization", "").partition(" ")
+        return scheme.lower() == "bearer" and secrets.compare_digest(
+            offered.strip().encode(), self._token
+        )
+
+
+def _limited(receive: Receive) -> Receive:
+    """Count the body as it arrives, since a chunked one declares no length."""
+    size_bytes = 0
+
+    async def receive_counted() -> Message:
+        nonlocal size_bytes
+        message = await receive()
+        size_bytes += len(message.get("body", b""))
+        if size_bytes > BODY_MAX_BYTES:
+            raise HTTPException(413, f"The body may be at most {BODY_MAX_BYTES} bytes.")
+        return message
+
+    return receive_counted
