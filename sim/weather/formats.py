@@ -114,14 +114,15 @@ def _epw(table: Table, row: int, options: ReadOptions) -> Rows:
 
 def _sam_header_row(table: Table, site_row: int) -> int | None:
     for row, cells in enumerate(table.head[site_row + 2 : site_row + 8], site_row + 2):
-        if set(_SAM_TIME) <= set(map(columns.key, cells)):
+        if len(set(_SAM_TIME) & set(map(columns.key, cells))) >= 2:
             return row
     return None
 
 
 def _sam(table: Table, row: int, options: ReadOptions) -> Rows:
     """NSRDB's files are in SAM's layout, with a Minute column."""
-    site_cells = next(cells for cells in table.head[row + 1 :] if any(cells))
+    latitude = [columns.key(name) for name in table.head[row]].index("latitude")
+    site_cells = table.head[table.first_data_row(row, latitude)]
     about = dict(zip(map(columns.key, table.head[row]), site_cells, strict=False))
     site = _site(*(_float(about.get(name, "0")) for name in ("latitude", "longitude", "elevation")))
     header_row = _sam_header_row(table, row) or row
@@ -179,6 +180,8 @@ def _read_columns(
     """Return the time columns as text, and the readings in our units."""
     header = table.head[header_row]
     keys = [columns.key(name) for name in header]
+    if absent := [name for name in time_names if name not in keys]:
+        raise WeatherError(f"its times lack the {absent[0]} column. Download it again.")
     when = {name: keys.index(name) for name in time_names}
     quantities = columns.find_quantities(header, options.columns)
     first_row = table.first_data_row(header_row, when[time_names[0]])

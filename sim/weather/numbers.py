@@ -10,7 +10,20 @@ from sim.weather.conditions import WeatherError
 
 _NO_VALUE = re.compile(r"-*|n/?a|nan|null|none|missing|#.*|[+-]?inf(inity)?", re.IGNORECASE)
 # Loggers and archives write a run of nines, or nearly, for a missing reading.
-_MISSING_MARKS = {-9999.9, -9999, -9900, -7999, -6999, -999.9, -999, -99.9, -99, 9999, 99999}
+_MISSING_MARKS = {
+    -99999,
+    -9999.9,
+    -9999,
+    -9900,
+    -7999,
+    -6999,
+    -999.9,
+    -999,
+    -99.9,
+    -99,
+    9999,
+    99999,
+}
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),

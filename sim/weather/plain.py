@@ -1,5 +1,7 @@
 """A plain CSV from a logger or a spreadsheet."""
 
+import pandas as pd
+
 from sim.weather import columns, times
 from sim.weather.conditions import WeatherError
 from sim.weather.numbers import to_numbers
@@ -16,14 +18,21 @@ def read_plain(table: Table, options: ReadOptions) -> Rows:
     first_row = table.first_data_row(header_row, next(iter(when.values())))
     cells = table.cells(first_row, when | quantities, len(header))
 
-    stamps = cells["date"] + " " + cells["time"] if len(when) == 2 else cells[next(iter(when))]
-    if len(when) == 2 and len(cells["time"].iloc[0].split(":")[0]) > 2:
-        stamps = cells["time"]  # it has the date in it already
-    utc_s = times.to_utc_s(stamps, " ".join(header[i] for i in when.values()), options)
+    utc_s = times.to_utc_s(_stamps(cells), " ".join(header[i] for i in when.values()), options)
     values = to_numbers(cells[list(quantities)])
     values = columns.to_our_units(values, table, range(header_row, first_row), quantities)
     offset_s = (options.utc_offset_h or 0) * 3600
     return Rows(utc_s + offset_s, offset_s, Stamp.INSTANT, values)
+
+
+def _stamps(cells: pd.DataFrame) -> pd.Series:
+    if "time" not in cells:
+        return cells["date"]
+    time_has_date = len(cells["time"].iloc[0].partition(":")[0]) > len("23")
+    if "date" not in cells or time_has_date:
+        return cells["time"]
+    # An empty time must not pass for midnight.
+    return cells["date"] + " " + cells["time"].replace("", "?")
 
 
 def _header_row(table: Table, options: ReadOptions) -> int:

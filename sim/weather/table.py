@@ -48,7 +48,8 @@ class Table:
             self.head_lines = text.read(1_000_000).split("\n")[:HEAD_LINES]
         if not any(line.strip() for line in self.head_lines):
             raise WeatherError("it is empty. Export or download it again.")
-        if any("\0" in line for line in self.head_lines):
+        # Only at the start: a logger that loses power leaves zero bytes further down.
+        if "\0" in "".join(self.head_lines)[:32]:
             raise WeatherError(
                 "it is not plain text. Unpack an archive, save a workbook as CSV, "
                 "or give --weather-encoding NAME, such as utf-16-le."
@@ -63,10 +64,10 @@ class Table:
         # A code page shows only in names and units ("°C"), which match without those letters.
         return self._path.open(encoding=self._encoding, errors="replace")
 
-    def first_data_row(self, header_row: int, time_column: int) -> int:
-        """Return the first row below the header with a time in it; units may come between."""
+    def first_data_row(self, header_row: int, column: int) -> int:
+        """Return the first row below the header with a digit in a column, passing over units."""
         for row, cells in enumerate(self.head[header_row + 1 :], header_row + 1):
-            if time_column < len(cells) and _has_digit(cells[time_column]):
+            if column < len(cells) and _has_digit(cells[column]):
                 return row
         raise WeatherError("it has column names but no rows of data. Export it again.")
 

@@ -111,6 +111,8 @@ def _parse(text: str, order: DateOrder | None) -> tuple[float, float | None]:
 
 @lru_cache(maxsize=16)
 def _midnight_s(text: str, order: DateOrder | None) -> int:
+    if re.fullmatch(r"\d{5}", text):
+        return (int(text) - _SPREADSHEET_EPOCH_DAYS) * DAY_S
     if match := _DAY_AND_MONTH.fullmatch(text):
         day, month, year = int(match[1]), int(match[3]), int(match[4])
         if order == "month-first":
