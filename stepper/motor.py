@@ -51,6 +51,11 @@ class Motor:
             self._ramp.halt()
             self.moving = False
 
+    def until_change_s(self) -> float:
+        """How long a pulse source may sleep: no step falls due sooner. Infinite at rest."""
+        with self._lock:
+            return self._ramp.until_change_s()
+
     def advance(self, dt_s: float) -> None:
         """Send the steps that fall due in the next `dt_s`."""
         with self._lock:
@@ -58,6 +63,13 @@ class Motor:
             ramp.advance(dt_s)
             due = round(ramp.position_steps) - self.steps
             if due:
-                self._send(due)
+                try:
+                    self._send(due)
+                except Exception:
+                    # Steps that were not sent must not come out in a burst with the next move.
+                    ramp.position_steps = self.steps
+                    ramp.halt()
+                    self.moving = False
+                    raise
                 self.steps += due
             self.moving = ramp.moving

@@ -27,14 +27,14 @@ class Ramp:
         distance = sign * (target_steps - self.position_steps)
         speed = sign * self.velocity_steps_s
         peak = min(self._speed, math.sqrt(max(0.0, accel * distance + speed**2 / 2)))
-        if peak == 0.0:
-            self.position_steps = target_steps
+        if distance == 0.0 and speed == 0.0:
             self.halt()
             return
         cruise = distance - (2 * peak**2 - speed**2) / (2 * accel)
         self._phases = [
             (peak / accel, -sign * accel),
-            (max(0.0, cruise / peak), 0.0),
+            # The peak is zero when braking alone ends on the target.
+            (max(0.0, cruise / peak) if peak else 0.0, 0.0),
             (max(0.0, (peak - speed) / accel), sign * accel),
         ]
 
@@ -63,6 +63,19 @@ class Ramp:
             dt_s -= used_s
         self.position_steps = self.target_steps
         self.velocity_steps_s = 0.0
+
+    def until_change_s(self) -> float:
+        """Time until the nearest whole step changes or the phase ends; infinite at rest."""
+        if not self._phases:
+            return math.inf
+        soonest_s, accel = self._phases[-1]
+        fraction = self.position_steps - round(self.position_steps)
+        for sign in (1, -1):
+            gap, speed = 0.5 - sign * fraction, sign * self.velocity_steps_s
+            arrival_squared = speed**2 + 2 * sign * accel * gap
+            if arrival_squared >= 0 and (closing := speed + math.sqrt(arrival_squared)) > 0:
+                soonest_s = min(soonest_s, 2 * gap / closing)
+        return soonest_s
 
     def _rest_steps(self) -> float:
         velocity = self.velocity_steps_s
