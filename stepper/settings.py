@@ -45,8 +45,28 @@ class _EncoderSettings(Section):
         """The axis travel after which readings repeat, or None if they never do."""
         return None if self.multi_turn else 360.0 / self.turns_per_axis_turn
 
+    def axis_deg(self, encoder_turns: float) -> float:
+        """Convert a reading. The result is from 0 to the period, if there is one."""
+        sign = -1 if self.reversed else 1
+        angle_deg = sign * 360.0 * encoder_turns / self.turns_per_axis_turn - self.zero_deg
+        return angle_deg if self.period_deg is None else angle_deg % self.period_deg
+
+    @model_validator(mode="after")
+    def _turns_can_be_told_apart(self) -> Self:
+        # The turn comes from a remembered angle, which may be 5° out and must be within a
+        # quarter of the period.
+        if self.period_deg is not None and self.period_deg < 20:
+            raise ValueError(
+                f"turns_per_axis_turn = {self.turns_per_axis_turn:g} makes readings repeat every "
+                f"{self.period_deg:g}° of the axis, and 20° is the least that survives a restart; "
+                "fit the encoder after the gear, or use a multi-turn Modbus encoder"
+            )
+        return self
+
 
 class Amt21Settings(_EncoderSettings):
+    """Multi-turn models are read as single-turn ones."""
+
     driver: Literal["amt21"]
     address: int = Field(default=0x54, ge=0, le=0xFC, multiple_of=4)
     bits: Literal[12, 14] = 14
@@ -55,8 +75,53 @@ class Amt21Settings(_EncoderSettings):
     def counts_per_turn(self) -> int:
         return 1 << self.bits
 
+    @model_validator(mode="after")
+    def _turn_count_is_not_trusted(self) -> Self:
+        if self.multi_turn:
+            raise ValueError(
+                "multi_turn = true: an AMT21 forgets its turn count without power and does not "
+                "say so; set multi_turn = false, which suits the multi-turn models too"
+            )
+        return self
 
-EncoderSettings = Amt21Settings
+
+class ModbusEncoderSettings(_EncoderSettings):
+    """A count in Modbus RTU registers. A multi-turn count starts again after `turns` turns."""
+
+    driver: Literal["modbus"]
+    address: int = Field(ge=1, le=247)
+    register_address: int = Field(default=0, ge=0, le=65534)
+    function: Literal[3, 4] = 3
+    type: Literal["u16", "u32", "s32"] = "u32"
+    word_order: Literal["high-first", "low-first"] = "high-first"
+    counts_per_turn: int = Field(ge=256, le=1 << 24)
+    turns: int | None = Field(default=None, ge=2)
+
+    @property
+    def period_deg(self) -> float | None:
+        if self.multi_turn and self.turns is None:
+            return None
+        return 360.0 * (self.turns or 1) / self.turns_per_axis_turn
+
+    @property
+    def counts(self) -> range | None:
+        """Every count that a working encoder can give, or None if that is not known."""
+        if self.period_deg is None:
+            return None
+        total = self.counts_per_turn * (self.turns or 1)
+        return range(-total if self.type == "s32" else 0, total)
+
+    @model_validator(mode="after")
+    def _count_fits(self) -> Self:
+        if self.turns is not None and not self.multi_turn:
+            raise ValueError(f"turns = {self.turns} needs multi_turn = true")
+        total = self.counts_per_turn * (self.turns or 1)
+        if total > 1 << (16 if self.type == "u16" else 32):
+            raise ValueError(f'type = "{self.type}" cannot hold {total} counts')
+        return self
+
+
+EncoderSettings = Annotated[Amt21Settings | ModbusEncoderSettings, Field(discriminator="driver")]
 
 
 class AxisSettings(Section):

@@ -1,0 +1,1 @@
+"""Pulses on real pins, and the AMT21's wire format."""

@@ -1,0 +1,47 @@
+"""Which devices may share a serial bus. Imports no driver, so the settings can call it."""
+
+from collections.abc import Mapping
+
+from safety.device_settings import ModbusSettings, Sensors
+from stepper.settings import Amt21Settings, EncoderSettings, ModbusEncoderSettings
+
+
+def bus_conflict(
+    ports: Mapping[str, str], azimuth: EncoderSettings, elevation: EncoderSettings, sensors: Sensors
+) -> str:
+    """Say what cannot work, or return "". `ports` gives the port of each bus."""
+    devices: dict[str, Amt21Settings | ModbusEncoderSettings | ModbusSettings] = {
+        "azimuth.encoder": azimuth,
+        "elevation.encoder": elevation,
+    }
+    for name, fitted in sensors:
+        for number, sensor in enumerate(fitted if isinstance(fitted, list) else [fitted], start=1):
+            if isinstance(sensor, ModbusSettings):
+                index = f"[{number}]" if isinstance(fitted, list) else ""
+                devices[f"sensors.{name}{index}"] = sensor
+
+    bus_on_port: dict[str, str] = {}
+    first_on_bus: dict[str, str] = {}
+    first_reader: dict[tuple[object, ...], str] = {}
+    for key, device in devices.items():
+        port = ports.get(device.bus)
+        if port is not None and bus_on_port.setdefault(port, device.bus) != device.bus:
+            return (
+                f'buses.{device.bus}.port = "{port}": that is also the port of '
+                f"buses.{bus_on_port[port]}; give each bus its own"
+            )
+        other = first_on_bus.setdefault(device.bus, key)
+        if devices[other].driver != device.driver:
+            return (
+                f'{key}.bus = "{device.bus}": {other} is on that bus, and AMT21s take Modbus '
+                "bytes for commands; give the AMT21s a bus of their own"
+            )
+        place: tuple[object, ...] = (device.bus, device.address)
+        if not isinstance(device, Amt21Settings):
+            place += (device.function, device.register_address)
+        if first_reader.setdefault(place, key) != key:
+            return (
+                f"{key}.address = {device.address}: {first_reader[place]} reads the very same "
+                "value; give each its own address or register"
+            )
+    return ""

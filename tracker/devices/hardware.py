@@ -1,0 +1,103 @@
+"""Put the real devices behind `tracker.ports.Hardware`."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+
+from safety.device_settings import Outputs, SensorSettings
+from stepper.drivers.pulse_thread import PulseThread
+from stepper.drivers.step_dir import StepDir
+from stepper.settings import AxisSettings
+from tracker.devices.bus_rules import bus_conflict
+from tracker.devices.clock import SystemClock
+from tracker.devices.errors import HardwareError
+from tracker.devices.pins import Pins
+from tracker.devices.sensors import SensorSet
+from tracker.devices.store import FileStore
+from tracker.devices.worker import Worker
+from tracker.ports import AxisHardware, Hardware, Sensor
+from tracker.settings import Settings
+
+log = logging.getLogger(__name__)
+
+FLOW_PERIOD_S = 0.1
+TEMPERATURE_PERIOD_S = 0.25
+WEATHER_PERIOD_S = 0.5
+COOLING = ("pump", "fan")
+
+
+@contextmanager
+def open_hardware(settings: Settings, state_dir: Path) -> Iterator[Hardware]:
+    """Switch the pump and fan on, enable the motors, and start reading every sensor.
+
+    Raises HardwareError if the pins cannot be had. A missing port or sensor file is no error:
+    its samples say what is wrong until it appears. Closing stops the pulses dead, and leaves
+    every output as it is.
+    """
+    pins = Pins()
+    outputs = _claim_outputs(pins, settings.outputs)
+    ports = {name: bus.port for name, bus in settings.buses.items()}
+    fitted = settings.sensors
+    if why := bus_conflict(ports, settings.azimuth.encoder, settings.elevation.encoder, fitted):
+        raise HardwareError(why)
+
+    # Closed in the reverse order: the pulses stop first.
+    with ExitStack() as stack:
+        store = FileStore(state_dir)
+        stack.callback(_close, "the state file", store.close)
+        worker = Worker()
+        stack.callback(_close, "the background worker", worker.close)
+        sensors = SensorSet(pins, settings.buses)
+        stack.callback(_close, "the sensors", sensors.close)
+        pulses = PulseThread()
+        stack.callback(_close, "the pulses", pulses.close)
+
+        def axis(name: str, config: AxisSettings) -> AxisHardware:
+            drive = StepDir(config.drive, partial(pins.claim_output, f"{name}.drive"), pins.write)
+            return AxisHardware(pulses.add(name, config, drive), sensors.encoder(config.encoder))
+
+        def optional(name: str, config: SensorSettings | None, period_s: float) -> Sensor | None:
+            return None if config is None else sensors.sensor(f"sensors.{name}", config, period_s)
+
+        hardware = Hardware(
+            azimuth=axis("azimuth", settings.azimuth),
+            elevation=axis("elevation", settings.elevation),
+            flow=sensors.sensor("sensors.flow", fitted.flow, FLOW_PERIOD_S),
+            cell_temps=[
+                sensors.sensor(f"sensors.cell_temp[{number}]", config, TEMPERATURE_PERIOD_S)
+                for number, config in enumerate(fitted.cell_temp, start=1)
+            ],
+            coolant_temp=optional("coolant_temp", fitted.coolant_temp, TEMPERATURE_PERIOD_S),
+            wind=optional("wind", fitted.wind, WEATHER_PERIOD_S),
+            dni=optional("dni", fitted.dni, WEATHER_PERIOD_S),
+            switches={
+                name: pins.switch(f"switches.{name}", config)
+                for name, config in settings.switches
+                if config is not None
+            },
+            outputs=outputs,
+            clock=SystemClock(),
+            store=store,
+            background=worker.submit,
+        )
+        sensors.start()
+        yield hardware
+
+
+def _claim_outputs(pins: Pins, settings: Outputs) -> dict[str, Callable[[bool], None]]:
+    """Cooling comes first and on: the last run may have died with the sun on the cells."""
+    return {
+        name: pins.output(f"outputs.{name}", config, on=name in COOLING)
+        for name, config in sorted(settings, key=lambda item: item[0] not in COOLING)
+        if config is not None
+    }
+
+
+def _close(what: str, close: Callable[[], None]) -> None:
+    """A failure here must neither skip the rest nor hide the error that led to closing."""
+    try:
+        close()
+    except Exception:
+        log.exception("Could not close %s", what)

@@ -1,0 +1,61 @@
+"""A serial port that may come and go."""
+
+import termios
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from errno import EACCES, EAGAIN, ENOENT
+
+import serial
+
+from tracker.settings import BusSettings
+
+_PARITIES = {"none": serial.PARITY_NONE, "even": serial.PARITY_EVEN, "odd": serial.PARITY_ODD}
+_ADVICE: dict[int | None, str] = {
+    ENOENT: "it does not exist; check the adapter and the port's name",
+    EACCES: "permission denied; add this user to the group dialout",
+    EAGAIN: "another program is using it",
+}
+
+
+class SerialLine:
+    """Opens the port when it is needed, and again after it has failed. For one thread only."""
+
+    def __init__(self, settings: BusSettings) -> None:
+        self._settings = settings
+        self._port: serial.Serial | None = None
+
+    def ask(self, exchange: Callable[[serial.Serial], float]) -> float:
+        """Run one request and reply. The exchange starts by dropping any bytes left over."""
+        if self._port is None:
+            self._port = self._open()
+        try:
+            return exchange(self._port)
+        except TimeoutError:
+            # Let a late reply arrive now: it could pass for the answer to the next request.
+            time.sleep(self._settings.timeout_s)
+            raise
+        except (OSError, termios.error) as error:
+            self.close()
+            raise OSError(f"{self._settings.port} failed; check the adapter ({error})") from error
+
+    def close(self) -> None:
+        port, self._port = self._port, None
+        if port is not None:
+            with suppress(OSError, termios.error):
+                port.close()
+
+    def _open(self) -> serial.Serial:
+        settings = self._settings
+        try:
+            return serial.Serial(
+                settings.port,
+                settings.baud,
+                parity=_PARITIES[settings.parity],
+                timeout=settings.timeout_s,
+                write_timeout=settings.timeout_s,
+                exclusive=True,
+            )
+        except (OSError, termios.error, ValueError) as error:
+            why = _ADVICE.get(getattr(error, "errno", None), str(error))
+            raise OSError(f"cannot open {settings.port}: {why}") from error
