@@ -1,0 +1,53 @@
+"""The coolant flow rule."""
+
+from safety.causes import Findings
+from safety.debounce import Lasting
+from safety.readings import Channel, Plausible, Sample
+from safety.settings import LimitSettings
+
+# Low time is forgiven more slowly than it is counted, so that a stuttering pump trips too.
+FORGIVE_RATE = 0.25
+
+
+class FlowRule:
+    """Flow is `proven` after it has held for a while, and until it has been low for a moment."""
+
+    def __init__(self, limits: LimitSettings, start_mono_s: float) -> None:
+        # A meter that fails high must never count as plenty of flow.
+        plausible = Plausible(-0.1 * limits.flow_nominal_l_min, 3 * limits.flow_nominal_l_min)
+        self.channel = Channel("flow", "L/min", plausible, limits.flow_age_max_s, start_mono_s)
+        self.proven = False
+        self._limits = limits
+        self._min_l_min = limits.flow_min_l_min
+        self._steady = Lasting(limits.flow_prove_s)
+        self._starting = Lasting(limits.flow_start_s)
+        self._failed = False
+        self._low_s = 0.0
+        self._last_mono_s = start_mono_s
+
+    def check(
+        self, sample: Sample | None, pumping: bool, now_mono_s: float, found: Findings
+    ) -> None:
+        channel = self.channel
+        channel.update(sample, now_mono_s)
+        dt_s, self._last_mono_s = now_mono_s - self._last_mono_s, now_mono_s
+        enough = channel.value >= self._min_l_min
+        steady = self._steady.update(pumping and channel.valid and enough, now_mono_s)
+        overdue = self._starting.update(pumping and not self.proven, now_mono_s)
+        if fault := channel.fault(now_mono_s):
+            found["flow-sensor"] = fault
+        if not (pumping and channel.valid):
+            self.proven = self._failed = False
+        elif self.proven:
+            self._low_s = max(0.0, self._low_s + (-FORGIVE_RATE * dt_s if enough else dt_s))
+            self._failed = self._low_s > self._limits.flow_low_s
+            self.proven = not self._failed
+        elif steady:
+            self.proven, self._failed, self._low_s = True, False, 0.0
+        elif overdue and not enough:
+            self._failed = True
+        if self._failed:
+            found["flow-low"] = (
+                f"Coolant flow is {channel.value:.1f} L/min; at least {self._min_l_min:g} is "
+                "needed. Check the pump, the hoses and the flow meter."
+            )

@@ -1,0 +1,95 @@
+"""All the rules that decide whether light may be on the cells. No I/O happens here."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from safety.causes import Findings
+from safety.debounce import SWITCH_DEBOUNCE_S, Lasting
+from safety.device_settings import Sensors
+from safety.flow import FlowRule
+from safety.readings import Channel, Plausible, Sample
+from safety.settings import LimitSettings, ReceiverSettings
+from safety.temperature import TemperatureRules
+from safety.wind import WindRule
+
+DNI_AGE_MAX_S = 5.0
+
+
+class Inputs(NamedTuple):
+    """One tick's latest samples and switches, and what the controller is doing."""
+
+    flow: Sample | None
+    cell_temps: Sequence[Sample | None]
+    coolant_temp: Sample | None
+    wind: Sample | None
+    dni: Sample | None
+    estop: bool
+    mains_lost: bool
+    pump_on: bool
+    on_sun: bool
+
+
+class Interlocks:
+    def __init__(
+        self,
+        limits: LimitSettings,
+        receiver: ReceiverSettings,
+        sensors: Sensors,
+        wind_stowed: bool,
+        start_mono_s: float,
+    ) -> None:
+        self.flow = FlowRule(limits, start_mono_s)
+        self.temperature = TemperatureRules(
+            limits, receiver, len(sensors.cell_temp), sensors.coolant_temp is not None, start_mono_s
+        )
+        self._wind = WindRule(limits, wind_stowed, start_mono_s) if sensors.wind else None
+        self._dni = None
+        self._mains_lost = Lasting(SWITCH_DEBOUNCE_S)
+
+        self.channels = {"flow": self.flow.channel}
+        for number, cell in enumerate(self.temperature.cells, start=1):
+            self.channels[f"cell_temp_{number}"] = cell.channel
+        if self.temperature.coolant:
+            self.channels["coolant_temp"] = self.temperature.coolant
+        if self._wind:
+            self.channels["wind"] = self._wind.channel
+        self._required = list(self.channels.values())
+        if sensors.dni:
+            self._dni = Channel("DNI", "W/m²", Plausible(-50, 1500), DNI_AGE_MAX_S, start_mono_s)
+            self.channels["dni"] = self._dni
+
+    def check(self, inputs: Inputs, now_mono_s: float, found: Findings) -> None:
+        """Add to `found` every condition that holds now."""
+        if inputs.estop:
+            found["estop"] = "The emergency stop is pressed, or its wire is cut."
+        mains_lost = self._mains_lost.update(inputs.mains_lost, now_mono_s)
+        if mains_lost:
+            found["mains-lost"] = "Mains power is gone, and with it the pump and the fan."
+        # A pump without mains is not a broken pump: tracking resumes when the power is back.
+        self.flow.check(inputs.flow, inputs.pump_on and not mains_lost, now_mono_s, found)
+        dni_w_m2 = math.nan
+        if self._dni:
+            self._dni.update(inputs.dni, now_mono_s)
+            if self._dni.valid:
+                dni_w_m2 = self._dni.value
+            elif fault := self._dni.fault(now_mono_s):
+                found["dni-sensor"] = fault
+        self.temperature.check(
+            inputs.cell_temps,
+            inputs.coolant_temp,
+            dni_w_m2,
+            inputs.on_sun,
+            self.flow.proven,
+            now_mono_s,
+            found,
+        )
+        if self._wind:
+            self._wind.check(inputs.wind, now_mono_s, found)
+
+    def waiting_for(self) -> str:
+        """What is still missing before light is allowed, though nothing has tripped; or ""."""
+        for channel in self._required:
+            if not channel.valid:
+                return f"a {channel.name} reading"
+        return "" if self.flow.proven else "the coolant flow to be proven"

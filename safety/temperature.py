@@ -1,0 +1,120 @@
+"""The rules for the cells' and the coolant's temperature."""
+
+import math
+from collections.abc import Sequence
+
+from safety.causes import Findings
+from safety.cell_sensor import CellSensor
+from safety.debounce import Lasting
+from safety.readings import Channel, Plausible, Sample
+from safety.settings import LimitSettings, ReceiverSettings
+
+# A dirty or shaded pyrheliometer must not talk the estimate down far.
+DNI_FLOOR_FRACTION = 0.7
+# A temperature trip stands until the reading is this far below its limit.
+COOL_DOWN_K = 5.0
+# A block that stood in the cold needs this long to reach the coolant's temperature.
+DISAGREE_S = 30.0
+# A data line stuck low reads 0; a DS18B20 reads 85 before its first conversion.
+SENTINELS_C = (0.0, 85.0)
+
+
+class TemperatureRules:
+    """`cell_estimate_c` is what the hottest cell has, or would have, with the light on it."""
+
+    def __init__(
+        self,
+        limits: LimitSettings,
+        receiver: ReceiverSettings,
+        cell_count: int,
+        has_coolant: bool,
+        start_mono_s: float,
+    ) -> None:
+        plausible = Plausible(-55.0, 200.0, 3.0, 2 * receiver.dry_rise_k_s, SENTINELS_C)
+
+        def channel(name: str) -> Channel:
+            return Channel(name, "°C", plausible, limits.temp_age_max_s, start_mono_s)
+
+        self.cells = [
+            CellSensor(channel(f"cell temperature {number}"), limits)
+            for number in range(1, cell_count + 1)
+        ]
+        self.coolant = channel("coolant temperature") if has_coolant else None
+        self.cell_estimate_c = math.nan
+        self._limits = limits
+        self._receiver = receiver
+        self._disagreeing = Lasting(DISAGREE_S)
+        # Verdicts hold until the next sample, which may be many ticks away.
+        self._per_sensor: list[Findings] = [{} for _ in self.cells]
+        self._overall: Findings = {}
+
+    def check(
+        self,
+        cell_samples: Sequence[Sample | None],
+        coolant_sample: Sample | None,
+        dni_w_m2: float,
+        on_sun: bool,
+        flowing: bool,
+        now_mono_s: float,
+        found: Findings,
+    ) -> None:
+        """`dni_w_m2` is NaN if it is not known."""
+        news = False
+        for index, cell in enumerate(self.cells):
+            if cell.channel.update(cell_samples[index], now_mono_s):
+                news = True
+                self._per_sensor[index] = {}
+                cell.check(dni_w_m2 * on_sun, self._per_sensor[index])
+            elif fault := cell.channel.fault(now_mono_s):
+                found.setdefault("cell-sensor", fault)
+            found.update(self._per_sensor[index])
+        if self.coolant is not None:
+            if self.coolant.update(coolant_sample, now_mono_s):
+                news = True
+            elif fault := self.coolant.fault(now_mono_s):
+                found["coolant-sensor"] = fault
+        if news:
+            before, self._overall = self._overall, {}
+            temps_c = [cell.channel.value for cell in self.cells if cell.channel.valid]
+            if temps_c:
+                self._judge_cells(temps_c, dni_w_m2, "cell-hot" in before)
+            if self.coolant is not None and self.coolant.valid:
+                self._judge_coolant(self.coolant.value, "coolant-hot" in before)
+                self._compare(temps_c if flowing else [], self.coolant.value, now_mono_s)
+        found.update(self._overall)
+
+    def _judge_cells(self, temps_c: list[float], dni_w_m2: float, was_hot: bool) -> None:
+        limits, receiver = self._limits, self._receiver
+        strength = 1.0
+        if not math.isnan(dni_w_m2):
+            strength = max(DNI_FLOOR_FRACTION, dni_w_m2 / receiver.design_dni_w_m2)
+        hottest_c = max(temps_c)
+        self.cell_estimate_c = hottest_c + strength * receiver.cell_above_sensor_k
+        if self.cell_estimate_c >= limits.cell_trip_c - COOL_DOWN_K * was_hot:
+            self._overall["cell-hot"] = (
+                f"The sensor reads {hottest_c:.1f} °C, so a lit cell is at about "
+                f"{self.cell_estimate_c:.1f} °C; the limit is {limits.cell_trip_c:g} °C. "
+                "Check the fan and the radiator."
+            )
+        spread_k = hottest_c - min(temps_c)
+        if spread_k > limits.cell_spread_k:
+            self._overall["cell-spread"] = (
+                f"The cell sensors differ by {spread_k:.1f} K; the limit is "
+                f"{limits.cell_spread_k:g} K. Look for a blocked channel or a loose sensor."
+            )
+
+    def _judge_coolant(self, coolant_c: float, was_hot: bool) -> None:
+        limit_c = self._limits.coolant_trip_c
+        if coolant_c >= limit_c - COOL_DOWN_K * was_hot:
+            self._overall["coolant-hot"] = (
+                f"The coolant is at {coolant_c:.1f} °C; the limit is {limit_c:g} °C. "
+                "Check the fan and the radiator."
+            )
+
+    def _compare(self, temps_c: list[float], coolant_c: float, now_mono_s: float) -> None:
+        below_k = coolant_c - min(temps_c, default=coolant_c)
+        if self._disagreeing.update(below_k > self._limits.coolant_above_cell_k, now_mono_s):
+            self._overall["sensors-disagree"] = (
+                f"A cell sensor reads {below_k:.1f} K below the coolant that flows past it. "
+                "Check both sensors."
+            )

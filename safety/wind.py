@@ -1,0 +1,53 @@
+"""The wind rule: stow on a gust, release after a long calm."""
+
+from collections import deque
+
+from safety.causes import Findings
+from safety.debounce import Lasting
+from safety.readings import Channel, Plausible, Sample
+from safety.settings import LimitSettings
+
+GUST_S = 3.0
+# A pulse anemometer with a cut wire reads as calm. Real air is never still for this long.
+DEAD_CALM_S = 24 * 3600.0
+
+
+class WindRule:
+    """After a restart with `stowed` set, the whole calm wait begins again."""
+
+    def __init__(self, limits: LimitSettings, stowed: bool, start_mono_s: float) -> None:
+        plausible = Plausible(0.0, 75.0, 20.0, 10.0)
+        self.channel = Channel("wind", "m/s", plausible, limits.wind_age_max_s, start_mono_s)
+        self._limits = limits
+        self._recent: deque[Sample] = deque()
+        self._gust_m_s = 0.0
+        self._calm = Lasting(limits.wind_calm_s)
+        self._dead_calm = Lasting(DEAD_CALM_S)
+        self._stow_message = "The calm wait began before the restart." if stowed else ""
+
+    def check(self, sample: Sample | None, now_mono_s: float, found: Findings) -> None:
+        channel, limits = self.channel, self._limits
+        if channel.update(sample, now_mono_s):
+            self._average(Sample(channel.value, channel.mono_s))
+        elif fault := channel.fault(now_mono_s):
+            found["wind-sensor"] = fault
+        if self._dead_calm.update(channel.value == 0.0, now_mono_s):
+            found["wind-sensor"] = "The wind has read exactly zero for a day. Check its cable."
+        calm = channel.valid and self._gust_m_s < limits.wind_calm_m_s
+        if self._calm.update(calm, now_mono_s):
+            self._stow_message = ""
+        elif self._gust_m_s >= limits.wind_stow_m_s and not self._stow_message:
+            self._stow_message = (
+                f"A gust of {self._gust_m_s:.1f} m/s reached the limit of "
+                f"{limits.wind_stow_m_s:g} m/s. The stow ends after "
+                f"{limits.wind_calm_s / 60:g} min under {limits.wind_calm_m_s:g} m/s."
+            )
+        if self._stow_message:
+            found["wind"] = self._stow_message
+
+    def _average(self, sample: Sample) -> None:
+        recent = self._recent
+        recent.append(sample)
+        while sample.mono_s - recent[0].mono_s >= GUST_S:
+            recent.popleft()
+        self._gust_m_s = sum([each.value for each in recent]) / len(recent)
