@@ -7,7 +7,7 @@ from stepper.settings import AxisSettings
 # The encoder is averaged over this time. Longer is quieter, shorter finds a jam sooner.
 SMOOTHING_S = 2.5
 # A difference well above the encoder's noise is real slip, and is taken up quickly.
-SLIP_DEG = 0.09
+SLIP_DEG = 0.12
 SLIP_GAIN = 0.3
 # A drive may lose this share of its steps for ever without being called stalled.
 SLIP_ALLOWED = 0.1
@@ -46,6 +46,13 @@ class Position:
         self._steps_deg = 0.0
         self._witness = (math.nan, 0.0, 0)  # reading, time, agreeing samples in a row
         self._proof = (0.0, 0.0)  # steps and reading when the present test of a stall began
+
+    @property
+    def worth_keeping_deg(self) -> float | None:
+        """The angle to remember for the next start."""
+        if self.turn_unknown:
+            return None
+        return self._remembered_deg if math.isnan(self.angle_deg) else self.angle_deg
 
     def assume_stalled(self) -> None:
         """Carry a stall over a restart: a frozen encoder must not be believed afresh."""

@@ -8,7 +8,11 @@ from pydantic import BaseModel, Field, model_validator
 from safety.device_settings import Outputs, Sensors, Switches
 from safety.settings import ClockSettings, LimitSettings, ReceiverSettings, Section
 from stepper.settings import AxisSettings
+from tracker.devices.bus_rules import bus_conflict
 from tracker.site import Site
+
+# The control loop's period.
+TICK_S = 0.1
 
 
 class TrackingSettings(Section):
@@ -71,6 +75,9 @@ class Settings(Section):
         for key, value in _leaves(self):
             if key.endswith(".bus") and value not in self.buses:
                 raise ValueError(f'{key} = "{value}": allowed buses are {", ".join(self.buses)}')
+        ports = {name: bus.port for name, bus in self.buses.items()}
+        if why := bus_conflict(ports, self.azimuth.encoder, self.elevation.encoder, self.sensors):
+            raise ValueError(why)
         return self
 
     @model_validator(mode="after")

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Literal
 
+EventKind = Literal["state", "trip", "warning", "cleared", "command", "note"]
+
 
 def iso_utc(utc_s: float) -> str:
     return datetime.fromtimestamp(utc_s, UTC).isoformat(timespec="milliseconds")
@@ -74,5 +76,5 @@ class Event:
 
     id: int
     time_utc: str
-    kind: Literal["state", "trip", "warning", "cleared", "command", "note"]
+    kind: EventKind
     message: str

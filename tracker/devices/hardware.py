@@ -10,9 +10,7 @@ from safety.device_settings import Outputs, SensorSettings
 from stepper.drivers.pulse_thread import PulseThread
 from stepper.drivers.step_dir import StepDir
 from stepper.settings import AxisSettings
-from tracker.devices.bus_rules import bus_conflict
 from tracker.devices.clock import SystemClock
-from tracker.devices.errors import HardwareError
 from tracker.devices.pins import Pins
 from tracker.devices.sensors import SensorSet
 from tracker.devices.store import FileStore
@@ -38,10 +36,7 @@ def open_hardware(settings: Settings, state_dir: Path) -> Iterator[Hardware]:
     """
     pins = Pins()
     outputs = _claim_outputs(pins, settings.outputs)
-    ports = {name: bus.port for name, bus in settings.buses.items()}
     fitted = settings.sensors
-    if why := bus_conflict(ports, settings.azimuth.encoder, settings.elevation.encoder, fitted):
-        raise HardwareError(why)
 
     # Closed in the reverse order: the pulses stop first.
     with ExitStack() as stack:

@@ -1,0 +1,99 @@
+"""The controller's status, in the words and numbers that an operator needs."""
+
+import math
+
+from safety.causes import CAUSES, Response
+from safety.readings import Channel
+from tracker.controller import Controller
+from tracker.drive import Drive
+from tracker.geometry import Pose
+from tracker.states import State
+from tracker.status import AxisStatus, CauseStatus, Direction, ReadingStatus, Status, iso_utc
+
+BY_WISH = {
+    "off-sun": "The operator turned the dish off the sun.",
+    "park": "Tracking is off and the dish parks. Send track to switch it on.",
+    "stow": "The operator stowed the dish.",
+    "move": "The operator chose a manual position.",
+}
+
+
+def why_not_tracking(controller: Controller) -> str | None:
+    """None exactly when the state is `tracking`."""
+    if controller.modes.state is State.TRACKING:
+        return None
+    if blocking := controller.latch.blocking:
+        # The first cause among those that decide what the dish does.
+        trip = min(blocking, key=lambda trip: CAUSES[trip.name].response)
+        return trip.message + (" A reset is needed." if CAUSES[trip.name].latches else "")
+    if not controller.mount.known:
+        return "Waiting for the encoders."
+    if controller.wish != "track":
+        return BY_WISH[controller.wish]
+    if not controller.daytime:
+        return (
+            f"The sun is at {controller.sky.sun.elevation_deg:.1f}°; tracking needs "
+            f"{controller.settings.tracking.min_elevation_deg:g}°."
+        )
+    if controller.waiting_for:
+        return f"Waiting for {controller.waiting_for}."
+    return f"Turning to the sun, {controller.separation_deg:.1f}° to go."
+
+
+def status(controller: Controller) -> Status:
+    latch, now_mono_s = controller.latch, controller.now_mono_s
+    channels = controller.interlocks.channels
+    readings = {name: _reading(channel, now_mono_s) for name, channel in channels.items()}
+    temperature = controller.interlocks.temperature
+    cells = [cell.channel for cell in temperature.cells]
+    readings["cell_estimate"] = ReadingStatus(
+        _number(temperature.cell_estimate_c),
+        "°C",
+        _number(now_mono_s - min(cell.mono_s for cell in cells)),
+        all(cell.valid for cell in cells),
+    )
+    return Status(
+        state=controller.modes.state.value,
+        time_utc=iso_utc(controller.sky.utc_s),
+        wish=controller.wish,
+        permitted=controller.permitted,
+        why_not_tracking=why_not_tracking(controller),
+        trips=[trip.name for trip in latch.blocking],
+        warnings=[name for name in latch.trips if CAUSES[name].response is Response.WARN],
+        causes=[
+            CauseStatus(name, message, iso_utc(utc_s), CAUSES[name].latches, latch.standing(name))
+            for name, message, utc_s in latch.trips.values()
+        ],
+        sun=_direction(controller.sky.sun),
+        target=_direction(controller.target) if controller.target else None,
+        sun_separation_deg=_number(controller.separation_deg),
+        axes={drive.name: _axis(drive, now_mono_s) for drive in controller.mount.drives},
+        readings=readings,
+        outputs={
+            name: controller.cooling.on
+            for name in ("pump", "fan")
+            if name in controller.hardware.outputs
+        },
+    )
+
+
+def _axis(drive: Drive, now_mono_s: float) -> AxisStatus:
+    return AxisStatus(
+        _number(drive.angle_deg),
+        _number(drive.axis.target_deg),
+        drive.motor.moving,
+        _number(max(0.0, now_mono_s - drive.position.encoder_mono_s)),
+    )
+
+
+def _reading(channel: Channel, now_mono_s: float) -> ReadingStatus:
+    age_s = max(0.0, now_mono_s - channel.mono_s)
+    return ReadingStatus(_number(channel.value), channel.unit, _number(age_s), channel.valid)
+
+
+def _direction(pose: Pose) -> Direction:
+    return Direction(round(pose.azimuth_deg % 360.0, 4), round(pose.elevation_deg, 4))
+
+
+def _number(value: float) -> float | None:
+    return round(value, 4) if math.isfinite(value) else None

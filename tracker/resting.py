@@ -1,0 +1,97 @@
+"""Where the dish rests when it parks, stows or stands aside."""
+
+from collections.abc import Sequence
+from math import cos, dist, radians
+
+from tracker.geometry import (
+    Pose,
+    declination_deg,
+    equatorial_pose,
+    hour_angle_deg,
+    nearest_turn_deg,
+)
+from tracker.keepout import KeepOut
+from tracker.settings import Settings
+
+# The tilt of the Earth's axis, and refraction at the horizon.
+SUN_DECLINATION_MAX_DEG = 23.44 + 0.6
+TILT_STEP_DEG = 5
+
+
+class RestingPlaces:
+    """Each method lists axis angles in order of preference.
+
+    `blind` means that the clock is not trusted: only places that the sun never reaches count.
+    """
+
+    def __init__(self, settings: Settings, keep: KeepOut) -> None:
+        self._latitude_deg = settings.site.latitude_deg
+        self._azimuth_deg = settings.azimuth.usable_deg
+        self._elevation_deg = settings.elevation.usable_deg
+        self._tracking = settings.tracking
+        self._keep = keep
+        # Out of the cone, round it, and back: more than any sound move needs.
+        self.longest_move_s = 30 + sum(
+            legs * axis.travel_time_s(axis.max_deg - axis.min_deg)
+            for legs, axis in ((1, settings.azimuth), (2, settings.elevation))
+        )
+        # The celestial pole is 66° or more from the sun, at every site and on every date.
+        self.refuge = Pose(0.0 if self._latitude_deg >= 0 else 180.0, abs(self._latitude_deg))
+
+    def park(self, here: Pose, blind: bool) -> list[Pose]:
+        azimuth_deg, elevation_deg = self.refuge
+        if self._tracking.park_azimuth_deg is not None:
+            azimuth_deg = self._tracking.park_azimuth_deg
+        if self._tracking.park_elevation_deg is not None:
+            elevation_deg = self._tracking.park_elevation_deg
+        return self._usable([Pose(azimuth_deg, elevation_deg), self.refuge], here, blind)
+
+    def stow(self, here: Pose, sun: Pose, blind: bool) -> list[Pose]:
+        """The stow elevation; while the sun is there, as little as possible below it."""
+        top_deg = self._tracking.stow_elevation_deg
+        # The sun crosses from east to west, so north or south of its track stays clear.
+        away_deg = 180.0 if cos(radians(sun.azimuth_deg)) > 0 else 0.0
+        side_deg = self.refuge.azimuth_deg if blind else away_deg
+        tilted = [Pose(side_deg, top_deg - tilt) for tilt in range(0, 60, TILT_STEP_DEG)]
+        return self._usable([Pose(here.azimuth_deg, top_deg), *tilted, self.refuge], here, blind)
+
+    def aside(self, here: Pose, sun: Pose) -> list[Pose]:
+        """Near `here` but beside the sun's track, so that it is safe even if the daemon dies."""
+        keep, latitude_deg = self._keep, self._latitude_deg
+        if keep.off_track_deg(here, sun) >= keep.leave_deg:
+            return [here]
+        hour_deg, track_deg = hour_angle_deg(here, latitude_deg), declination_deg(sun, latitude_deg)
+        sides = [
+            equatorial_pose(hour_deg, track_deg + side * keep.rest_deg, latitude_deg)
+            for side in (1, -1)
+        ]
+        places = sorted(self._usable(sides, here, blind=False), key=lambda side: dist(side, here))
+        return [place for place in places if keep.off_track_deg(place, sun) >= keep.leave_deg]
+
+    def anywhere(self, here: Pose) -> list[Pose]:
+        """Last resorts, for a dish that has only one axis or a short travel."""
+        return [
+            *(Pose(here.azimuth_deg, elevation_deg) for elevation_deg in self._elevation_deg),
+            *(Pose(here.azimuth_deg + turn, here.elevation_deg) for turn in (90, -90, 180, -180)),
+        ]
+
+    def on_axes(self, pose: Pose, here: Pose) -> Pose:
+        """The nearest axis angles for a direction, which may lie outside the travel."""
+        azimuth_deg = nearest_turn_deg(pose.azimuth_deg, here.azimuth_deg, *self._azimuth_deg)
+        return Pose(azimuth_deg, pose.elevation_deg)
+
+    def reachable(self, pose: Pose) -> bool:
+        (left_deg, right_deg), (low_deg, high_deg) = self._azimuth_deg, self._elevation_deg
+        return left_deg <= pose[0] <= right_deg and low_deg <= pose[1] <= high_deg
+
+    def within_travel(self, pose: Pose) -> Pose:
+        (left_deg, right_deg), (low_deg, high_deg) = self._azimuth_deg, self._elevation_deg
+        return Pose(max(left_deg, min(right_deg, pose[0])), max(low_deg, min(high_deg, pose[1])))
+
+    def never_lit(self, pose: Pose) -> bool:
+        limit_deg = SUN_DECLINATION_MAX_DEG + self._keep.rest_deg
+        return abs(declination_deg(pose, self._latitude_deg)) >= limit_deg
+
+    def _usable(self, poses: Sequence[Pose], here: Pose, blind: bool) -> list[Pose]:
+        places = [self.within_travel(self.on_axes(pose, here)) for pose in poses]
+        return [place for place in places if not blind or self.never_lit(place)]

@@ -1,0 +1,102 @@
+"""Turn the dish off the sun with as little of the program as possible.
+
+This is what runs when the daemon is told to stop, when it crashes, and as `sunward safe`.
+It uses no interlock, no state machine and no pvlib, so a bug in those cannot hold it up.
+"""
+
+import logging
+from contextlib import suppress
+
+from safety.causes import CAUSES, STOP, Findings
+from stepper.position import ENCODER_AGE_MAX_S
+from tracker.drive import absent
+from tracker.geometry import Pose
+from tracker.keepout import KeepOut, clearance_deg
+from tracker.memory import Memory, Scribe, decode
+from tracker.mount import Mount
+from tracker.ports import Hardware
+from tracker.resting import RestingPlaces
+from tracker.settings import Settings
+from tracker.sky import Sky
+
+# The service unit must give a stop longer than this.
+GIVE_UP_S = 120.0
+
+log = logging.getLogger(__name__)
+
+
+class Retreat:
+    """Tick it until it is `done`. A daemon hands over its `mount`, with all that it has learnt.
+
+    `memory` is None if nothing usable is stored; nothing is saved then either.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        hardware: Hardware,
+        memory: Memory | None,
+        start_mono_s: float,
+        mount: Mount | None = None,
+    ) -> None:
+        for name in ("pump", "fan"):
+            try:
+                if relay := hardware.outputs.get(name):
+                    relay(True)
+            except Exception:
+                log.exception("The %s could not be switched on.", name)
+        self.done = False
+        self.problem = ""
+        self._memory = memory or Memory(wish="park")
+        self._scribe = Scribe(hardware.store, self._remember) if memory else None
+        self._keep = KeepOut.from_settings(settings)
+        self._places = RestingPlaces(settings, self._keep)
+        self._mount = mount or Mount(settings, hardware, self._keep, self._memory, start_mono_s)
+        self._mount.reconsider()
+        self._sky = Sky(settings, hardware.clock, lambda job: None, self._memory)
+        self._estop = hardware.switches.get("estop", absent)
+        self._stopped = any(CAUSES[trip.name].response is STOP for trip in self._memory.trips)
+        self._start_mono_s = start_mono_s
+
+    def tick(self, now_mono_s: float) -> None:
+        mount, waited_s = self._mount, now_mono_s - self._start_mono_s
+        self._sky.read(now_mono_s, Findings())
+        mount.read(now_mono_s, Findings())
+        if self._stopped or self._estop():
+            self._finish("the emergency stop holds the motors")
+        elif not mount.known:
+            if waited_s > 2 * ENCODER_AGE_MAX_S:
+                self._finish("its position is not known")
+        else:
+            mount.rest(self._resting_places, self._sky.suns, now_mono_s)
+            if mount.settled or waited_s > GIVE_UP_S:
+                self._finish("the axes cannot take it away")
+        if self._scribe:
+            self._scribe.note_angles(*mount.counted)
+            self._scribe.write_if_due(now_mono_s)
+
+    def _resting_places(self, here: Pose) -> list[Pose]:
+        places, blind = self._places, self._sky.in_doubt
+        aside = [] if blind else places.aside(self._mount.goal or here, self._sky.sun)
+        return [*aside, *places.park(here, blind), *places.anywhere(here)]
+
+    def _finish(self, why_not_clear: str) -> None:
+        mount = self._mount
+        mount.halt()
+        self.done = True
+        clear_deg = max(clearance_deg(pose, self._sky.suns) for pose in (mount.pose, mount.counted))
+        if not clear_deg >= self._keep.dark_deg:
+            self.problem = f"The dish may be on the sun: {why_not_clear}."
+        if self._scribe:
+            self._scribe.touch()
+
+    def _remember(self) -> Memory:
+        return self._memory.model_copy(update=self._mount.to_remember())
+
+
+def stored_memory(hardware: Hardware) -> Memory | None:
+    """What is stored, if it is whole. Damage is left for the daemon to find and report."""
+    with suppress(OSError, ValueError):
+        if (data := hardware.store.load()) is not None:
+            return decode(data)
+    return None
