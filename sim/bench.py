@@ -1,0 +1,186 @@
+"""The world behind the controller's ports, on a clock that runs as fast as it can."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from random import Random
+
+from safety.device_settings import PulseSettings, SensorSettings
+from safety.pulse_rate import PulseRate
+from safety.readings import Sample
+from sim import probes
+from sim.world import World
+from stepper.motor import Motor
+from tracker.ports import AxisHardware, Hardware, Sensor
+
+# The Pi has been up this long, so that nothing can rely on time starting at zero.
+BOOT_S = 1000.0
+ENCODER_EVERY_S = 0.05
+FLOW_EVERY_S = 0.2
+SLOW_EVERY_S = 0.5
+
+
+class Polled:
+    """A device that a reader thread would ask at a steady rate."""
+
+    def __init__(self, world: World, probe: Callable[[], float], every_s: float) -> None:
+        self._world = world
+        self._probe = probe
+        self._every_s = every_s - 1e-6
+        self._due_s = 0.0
+        self._sample: Sample | None = None
+
+    def latest(self) -> Sample | None:
+        elapsed_s = self._world.elapsed_s
+        if elapsed_s >= self._due_s:
+            self._due_s = elapsed_s + self._every_s
+            try:
+                self._sample = Sample(self._probe(), BOOT_S + elapsed_s)
+            except probes.Silent as why:
+                self._sample = Sample(math.nan, BOOT_S + elapsed_s, str(why))
+        return self._sample
+
+
+class PulseMeter:
+    """Makes the edges of a Hall meter and times them as the real driver does."""
+
+    def __init__(self, world: World, probe: Callable[[], float], per_hz: float) -> None:
+        self._world = world
+        self._probe = probe
+        self._per_hz = per_hz
+        self._rate = PulseRate()
+        self._phase = 0.0
+        self._read_s = world.elapsed_s
+
+    def latest(self) -> Sample:
+        elapsed_s = self._world.elapsed_s
+        try:
+            hertz = self._probe() / self._per_hz
+        except probes.Silent:
+            hertz = 0.0  # A cut wire looks like standing still.
+        self._phase += hertz * (elapsed_s - self._read_s)
+        self._read_s = elapsed_s
+        while self._phase >= 1.0:
+            self._phase -= 1.0
+            self._rate.edge(BOOT_S + elapsed_s - self._phase / hertz)
+        return Sample(self._rate.hertz(BOOT_S + elapsed_s) * self._per_hz, BOOT_S + elapsed_s)
+
+
+class WallClock:
+    boot_id = "one-boot"
+
+    def __init__(self, world: World) -> None:
+        self._world = world
+
+    def utc_s(self) -> float:
+        world = self._world
+        return world.start_utc_s + world.elapsed_s + world.faults.clock_error_s
+
+    def synchronised(self) -> bool:
+        return "clock-untrusted" not in self._world.faults.active
+
+
+class Card:
+    """The SD card: `stored` outlives the controller, a document that waits for room does not."""
+
+    def __init__(self, world: World) -> None:
+        self.stored: bytes | None = None
+        self.damaged: bytes | None = None
+        self.waiting: bytes | None = None
+        self.writes = 0
+        self._faults = world.faults
+
+    @property
+    def problem(self) -> str:
+        if self.waiting is not None:
+            if "disk-full" in self._faults.active:
+                return "no space left on device"
+            self.save(self.waiting)
+        return ""
+
+    def load(self) -> bytes | None:
+        return self.stored
+
+    def save(self, data: bytes) -> None:
+        if "disk-full" in self._faults.active:
+            self.waiting = data
+        else:
+            self.stored, self.waiting = data, None
+            self.writes += 1
+
+    def set_aside(self) -> str:
+        self.damaged, self.stored = self.stored, None
+        return "state.damaged.json"
+
+
+class Bench:
+    """The devices that the settings name. They outlive a restart of the controller."""
+
+    def __init__(self, world: World, seed: int) -> None:
+        self.card = Card(world)
+        self._world = world
+        self._random = random = Random(seed)
+        self._encoders = [
+            probes.EncoderProbe(world, shaft, random) for shaft in (world.azimuth, world.elevation)
+        ]
+        zones = range(len(world.settings.sensors.cell_temp))
+        self._cells = [probes.ThermocoupleProbe(world, zone, random) for zone in zones]
+        self._coolant = probes.ThermocoupleProbe(world, None, random)
+
+    def connect(self) -> Hardware:
+        """Ports for a newly started controller. Its step counters start at zero."""
+        world, random, settings = self._world, self._random, self._world.settings
+        sensors = settings.sensors
+        self.card.waiting = None
+        azimuth, elevation = (
+            AxisHardware(Motor(shaft.settings, shaft.step), Polled(world, probe, ENCODER_EVERY_S))
+            for shaft, probe in zip((world.azimuth, world.elevation), self._encoders, strict=True)
+        )
+        return Hardware(
+            azimuth=azimuth,
+            elevation=elevation,
+            flow=self._sensor(sensors.flow, lambda: world.flow_l_min, FLOW_EVERY_S),
+            cell_temps=list(map(self._sensor, sensors.cell_temp, self._cells)),
+            coolant_temp=self._optional(sensors.coolant_temp, self._coolant),
+            wind=self._optional(sensors.wind, partial(probes.wind_m_s, world, random)),
+            dni=self._optional(sensors.dni, partial(probes.dni_w_m2, world, random)),
+            switches={
+                name: switch
+                for name, switch in switches(world).items()
+                if getattr(settings.switches, name)
+            },
+            outputs={
+                name: partial(world.relays.__setitem__, name)
+                for name, fitted in settings.outputs
+                if fitted
+            },
+            clock=WallClock(world),
+            store=self.card,
+            background=lambda job: job(),
+        )
+
+    def _sensor(
+        self, settings: SensorSettings, probe: Callable[[], float], every_s: float = SLOW_EVERY_S
+    ) -> Sensor:
+        if isinstance(settings, PulseSettings):
+            return PulseMeter(self._world, probe, settings.per_hz)
+        return Polled(self._world, probe, every_s)
+
+    def _optional(
+        self, settings: SensorSettings | None, probe: Callable[[], float]
+    ) -> Sensor | None:
+        return self._sensor(settings, probe) if settings else None
+
+
+def switches(world: World) -> dict[str, Callable[[], bool]]:
+    """Every switch of the plant, by its name in the settings."""
+    faults = world.faults
+    every = {
+        "estop": lambda: "estop" in faults.active,
+        "mains_lost": lambda: "mains-loss" in faults.active,
+    }
+    for shaft in (world.azimuth, world.elevation):
+        every[f"{shaft.name}_alarm"] = shaft.alarm
+        every[f"{shaft.name}_min"] = shaft.at_min
+        every[f"{shaft.name}_max"] = shaft.at_max
+    return every

@@ -1,0 +1,116 @@
+"""The faults that can be injected, and how they are written on the command line."""
+
+import difflib
+import math
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+AXES = ("azimuth", "elevation")
+RESTART_S = 5.0
+
+PLAIN = (
+    "pump-stop",
+    "flow-low",
+    "fan-stop",
+    "temp-open",
+    "temp-zero",
+    "temp-frozen",
+    "hot-spot",
+    "serial-unplug",
+    "lost-steps",
+    "jam-azimuth",
+    "jam-elevation",
+    "estop",
+    "mains-loss",
+    "restart",
+    "wind-sensor-dead",
+    "clock-untrusted",
+    "disk-full",
+)
+# These may name an axis. Without one they strike the axes listed.
+ON_AXES = {
+    "encoder-garbage": AXES,
+    "encoder-frozen": AXES,
+    "driver-alarm": ("azimuth",),
+    "limit-switch": ("azimuth",),
+}
+# These need a number: its placeholder and its range.
+WITH_NUMBER = {"gust": ("M_S", 0.0, 70.0), "clock-step": ("SECONDS", -1e9, 1e9)}
+NAMES = (*PLAIN, *ON_AXES, *WITH_NUMBER)
+
+
+class FaultError(ValueError):
+    """A fault is written wrongly."""
+
+
+class Fault(NamedTuple):
+    """Times are seconds from the start of the run."""
+
+    name: str
+    start_s: float
+    duration_s: float = math.inf
+    number: float = 0.0
+    axes: tuple[str, ...] = ()
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.duration_s
+
+
+def parse_fault(text: str) -> Fault:
+    """Read NAME[=VALUE]@START[+DURATION]."""
+    match = re.fullmatch(r"([^=@]+)(?:=([^@]*))?@([^+]+)(?:\+(.*))?", text.strip())
+    if not match:
+        raise FaultError(
+            f"fault {text!r} must be NAME[=VALUE]@START[+DURATION], as in pump-stop@600"
+        )
+    name, value, start, duration = match.groups()
+    if name not in NAMES:
+        hint = "".join(f" Did you mean {n}?" for n in difflib.get_close_matches(name, NAMES, n=1))
+        raise FaultError(f"there is no fault {name!r}.{hint} Allowed: {', '.join(NAMES)}")
+    fault = Fault(name, _number(text, "START", start, 0, 1e9), axes=ON_AXES.get(name, ()))
+    if duration is not None:
+        fault = fault._replace(duration_s=_number(text, "DURATION", duration, 0.001, 1e9))
+    elif name == "restart":
+        fault = fault._replace(duration_s=RESTART_S)
+    if name in WITH_NUMBER:
+        placeholder, low, high = WITH_NUMBER[name]
+        return fault._replace(number=_number(text, f"{name}={placeholder}", value, low, high))
+    if name in ON_AXES and value in AXES:
+        return fault._replace(axes=(value,))
+    if value is not None:
+        allowed = "=azimuth, =elevation or no value" if name in ON_AXES else "no value"
+        raise FaultError(f"fault {text!r}: {name} takes {allowed}")
+    return fault
+
+
+def _number(text: str, part: str, value: str | None, low: float, high: float) -> float:
+    try:
+        number = float(value or "")
+    except ValueError:
+        number = math.nan
+    if not low <= number <= high:
+        raise FaultError(f"fault {text!r}: {part} must be a number from {low:g} to {high:g}")
+    return number
+
+
+class Schedule:
+    """`active` holds each fault's name, and `name:axis` for those that strike an axis."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = list(faults)
+        self.update(0.0)
+
+    def add(self, fault: Fault, elapsed_s: float) -> None:
+        self.faults.append(fault)
+        self.update(elapsed_s)
+
+    def update(self, elapsed_s: float) -> None:
+        now = [fault for fault in self.faults if fault.start_s <= elapsed_s < fault.end_s]
+        self.active = {fault.name for fault in now}
+        self.active |= {f"{fault.name}:{axis}" for fault in now for axis in fault.axes}
+        self.gust_m_s = max((fault.number for fault in now if fault.name == "gust"), default=0.0)
+        self.clock_error_s = sum(fault.number for fault in now if fault.name == "clock-step")
+        edges_s = (edge_s for fault in self.faults for edge_s in (fault.start_s, fault.end_s))
+        self.next_change_s = min((s for s in edges_s if s > elapsed_s), default=math.inf)

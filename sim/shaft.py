@@ -1,0 +1,54 @@
+"""A motor, its worm gear and its limit switches, as they really are."""
+
+from sim.faults import Schedule
+from stepper.settings import AxisSettings
+
+LOST_ONE_IN = 200
+
+
+class Shaft:
+    """The worm holds, so the angle changes only when a step is taken."""
+
+    def __init__(
+        self, name: str, settings: AxisSettings, angle_deg: float, faults: Schedule
+    ) -> None:
+        self.name = name
+        self.settings = settings
+        self.angle_deg = self.lowest_deg = self.highest_deg = angle_deg
+        self.pulses = 0
+        self.reversals = 0
+        self._deg_per_step = 1 / settings.steps_per_deg
+        self._faults = faults
+        self._jam = f"jam-{name}"
+        self._alarm = f"driver-alarm:{name}"
+        self._switch = f"limit-switch:{name}"
+        self._heading = 0
+
+    def step(self, steps: int) -> None:
+        """Take this many pulses; the sign is the level of DIR."""
+        heading = 1 if steps > 0 else -1
+        self.reversals += heading == -self._heading
+        self._heading = heading
+        before, self.pulses = self.pulses, self.pulses + abs(steps)
+        active = self._faults.active
+        if self._jam in active or self._alarm in active:
+            return
+        if "lost-steps" in active:
+            steps -= heading * (self.pulses // LOST_ONE_IN - before // LOST_ONE_IN)
+        self.angle_deg += steps * self._deg_per_step
+        self.lowest_deg = min(self.lowest_deg, self.angle_deg)
+        self.highest_deg = max(self.highest_deg, self.angle_deg)
+
+    @property
+    def passed_a_limit(self) -> bool:
+        return self.lowest_deg < self.settings.min_deg or self.highest_deg > self.settings.max_deg
+
+    def alarm(self) -> bool:
+        return self._alarm in self._faults.active
+
+    def at_min(self) -> bool:
+        return self.angle_deg <= self.settings.min_deg
+
+    def at_max(self) -> bool:
+        """The `limit-switch` fault is a broken wire to this switch."""
+        return self.angle_deg >= self.settings.max_deg or self._switch in self._faults.active

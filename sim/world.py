@@ -1,0 +1,92 @@
+"""The truth: time, sun, weather, mount and receiver. It knows nothing of the controller."""
+
+from collections.abc import Iterable
+from math import exp
+
+from sim.faults import Fault, Schedule
+from sim.nipc import NipcReceiver
+from sim.optical_axis import off_axis_deg, sun_in_dish
+from sim.settings import SimSettings
+from sim.shaft import Shaft
+from sim.weather.conditions import Weather
+from tracker.sun import SunPath
+
+WEATHER_EVERY_S = 1.0
+FLOW_LOW_FRACTION = 0.4
+# The sine of the elevation at which the sun's upper edge sets.
+SET_BELOW = -0.0047
+
+
+class World:
+    """Whoever drives it sets `relays` and calls `step` on the shafts."""
+
+    def __init__(
+        self,
+        settings: SimSettings,
+        weather: Weather,
+        start_utc_s: float,
+        axes_deg: tuple[float, float],
+        faults: Iterable[Fault] = (),
+    ) -> None:
+        self.settings = settings
+        self.start_utc_s = start_utc_s
+        self.elapsed_s = 0.0
+        self.faults = Schedule(faults)
+        self.azimuth = Shaft("azimuth", settings.azimuth, axes_deg[0], self.faults)
+        self.elevation = Shaft("elevation", settings.elevation, axes_deg[1], self.faults)
+        # A fan with no relay of its own is wired to the pump's.
+        self.relays = {"pump": False}
+        self.flow_l_min = 0.0
+        self.dni_w_m2, self.air_c, self._wind_m_s = weather.at(start_utc_s)
+        self.receiver = NipcReceiver(settings.plant, len(settings.sensors.cell_temp), self.air_c)
+        self.peak_cell_c = self.air_c
+        self._weather = weather
+        self._weather_due_s = 0.0
+        # The real air bends the light, not the air that the settings assume.
+        air = settings.site.model_copy(update={"air_temp_c": self.air_c})
+        self._sun = SunPath(air, lambda job: job())
+        self._look()
+
+    @property
+    def utc_s(self) -> float:
+        return self.start_utc_s + self.elapsed_s
+
+    @property
+    def wind_m_s(self) -> float:
+        return max(self._wind_m_s, self.faults.gust_m_s)
+
+    @property
+    def pointing_error_deg(self) -> float:
+        return off_axis_deg(self.sun_seen)
+
+    def advance_to(self, elapsed_s: float) -> None:
+        """Keep each step to a tenth of a second or so, and stop at `faults.next_change_s`."""
+        dt_s, self.elapsed_s = elapsed_s - self.elapsed_s, elapsed_s
+        if elapsed_s >= self._weather_due_s:
+            self._weather_due_s = elapsed_s + WEATHER_EVERY_S
+            self.dni_w_m2, self.air_c, self._wind_m_s = self._weather.at(self.utc_s)
+        plant, active, relays = self.settings.plant, self.faults.active, self.relays
+        mains = "mains-loss" not in active
+        wanted_l_min = 0.0
+        if mains and relays["pump"] and "pump-stop" not in active:
+            wanted_l_min = plant.flow_l_min * (FLOW_LOW_FRACTION if "flow-low" in active else 1.0)
+        lag = exp(-dt_s / plant.pump_lag_s)
+        self.flow_l_min = wanted_l_min + (self.flow_l_min - wanted_l_min) * lag
+        fan = mains and relays.get("fan", relays["pump"]) and "fan-stop" not in active
+        self._look()
+        receiver = self.receiver
+        receiver.advance(
+            dt_s, self.dni_w_m2, self.air_c, self.flow_l_min, fan, "hot-spot" in active
+        )
+        if receiver.cell_c > self.peak_cell_c:
+            self.peak_cell_c = receiver.cell_c
+        if elapsed_s >= self.faults.next_change_s:
+            self.faults.update(elapsed_s)
+
+    def _look(self) -> None:
+        sun = self._sun.vector(self.start_utc_s + self.elapsed_s)
+        if sun is None:
+            raise RuntimeError("the world's sun is computed in line, so it cannot be late")
+        self.sun = sun
+        self.sun_seen = sun_in_dish(self.azimuth.angle_deg, self.elevation.angle_deg, sun)
+        self.receiver.illuminate(self.sun_seen if sun[2] > SET_BELOW else None)
