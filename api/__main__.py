@@ -1,0 +1,5 @@
+"""`python -m api` is the `sunward` command."""
+
+from api import main
+
+main()

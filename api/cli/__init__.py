@@ -1,0 +1,1 @@
+"""The command line. Slow imports stay inside the commands, because `safe` must start fast."""

@@ -1,0 +1,34 @@
+"""The list of commands."""
+
+from importlib import metadata
+from typing import Annotated
+
+import typer
+
+from api.cli import check, demo, service, simulate, sun
+from api.cli.common import reporting_bad_input
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+for command in (demo.demo, service.run, service.safe, check.check, sun.sun, simulate.simulate):
+    app.command()(reporting_bad_input(command))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"sunward {metadata.version('sunward')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _sunward(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Sun tracking and coolant interlocks for concentrating solar collectors."""

@@ -1,0 +1,91 @@
+"""Options, checks and output that several commands share."""
+
+import functools
+import json
+import sys
+import time
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from api.errors import InputError
+from api.web.errors import WebError
+from sim.faults import FaultError
+from sim.weather.conditions import WeatherError
+from tracker.devices.errors import HardwareError
+from tracker.settings_errors import SettingsError
+from tracker.site import Site
+
+BAD_INPUT = (InputError, SettingsError, FaultError, WeatherError, WebError, HardwareError)
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+ConfigFile = Annotated[Path, typer.Option("--config", help="The settings file.")]
+Faults = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--fault",
+        metavar="NAME[=VALUE]@START[+DURATION]",
+        help="A fault, in seconds from the start, such as pump-stop@600. May be repeated.",
+    ),
+]
+
+
+def reporting_bad_input(command: Callable[..., None]) -> Callable[..., None]:
+    """Bad input exits with 2 and its cause, never with a traceback."""
+
+    @functools.wraps(command)
+    def guarded(**options: Any) -> None:
+        try:
+            command(**options)
+        except BAD_INPUT as error:
+            for line in str(error).splitlines():
+                print(f"Error: {line}", file=sys.stderr)
+            raise typer.Exit(2) from None
+
+    return guarded
+
+
+def within(option: str, value: float, low: float, high: float) -> float:
+    """Unlike typer's own ranges, this refuses NaN."""
+    if not low <= value <= high:
+        raise InputError(f"{option} is {value:g}; allowed: {low:g} to {high:g}")
+    return value
+
+
+def parse_time(option: str, text: str) -> float:
+    """Unix seconds of an ISO 8601 time with an offset."""
+    example = "such as 2027-03-01T10:00:00+08:00 or 2027-03-01T02:00Z"
+    try:
+        moment = datetime.fromisoformat(text.strip())
+    except ValueError:
+        raise InputError(f"{option} {text!r} is not an ISO 8601 time, {example}") from None
+    if moment.tzinfo is None:
+        raise InputError(f"{option} {text!r} needs a UTC offset, {example}")
+    within(f"the year of {option}", moment.year, 1900, 2200)
+    return moment.timestamp()
+
+
+def moved_site(site: Site, lat: float | None, lon: float | None, alt: float | None) -> Site:
+    """The site, with whichever of --lat, --lon and --alt were given."""
+    given = {
+        key: within(option, value, low, high)
+        for key, option, value, low, high in (
+            ("latitude_deg", "--lat", lat, -90, 90),
+            ("longitude_deg", "--lon", lon, -180, 180),
+            ("altitude_m", "--alt", alt, -500, 9000),
+        )
+        if value is not None
+    }
+    return site.model_copy(update=given)
+
+
+def mid_morning_utc_s(site: Site) -> float:
+    """Ten o'clock today by the sun, to the minute."""
+    return time.time() // 86400 * 86400 + round(600 - site.longitude_deg * 4) * 60
+
+
+def print_json(fields: dict[str, Any]) -> None:
+    print(json.dumps(fields, allow_nan=False))

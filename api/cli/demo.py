@@ -1,0 +1,67 @@
+"""`sunward demo`."""
+
+import os
+import shlex
+import time
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from api.cli.common import Faults, mid_morning_utc_s, within
+from api.config import Config
+from api.web.settings import HttpSettings
+from sim.faults import parse_fault
+from tracker.settings_file import from_table
+
+PAUSE_S = 0.02
+# On a machine too slow for the speed asked, the API must still get its turn.
+STRIDE_MAX_S = 30.0
+
+
+def demo(
+    port: Annotated[int, Option(help="The HTTP port, on loopback. 0 takes any free one.")] = 8080,
+    speed: Annotated[float, Option(help="Simulated seconds for each real one.")] = 1.0,
+    fault: Faults = None,
+) -> None:
+    """Run the controller and the HTTP API on a simulated plant, from mid-morning."""
+    from api.journal import Journal, logging_in_background
+    from api.stopping import StopSignals
+    from api.web.link import WebLink
+    from api.web.token import load_token
+    from sim.simulation import Simulation
+    from sim.weather.clear_sky import ClearSky
+
+    within("--port", port, 0, 65535)
+    within("--speed", speed, 0.1, 10_000)
+    faults = [parse_fault(text) for text in fault or ()]
+    settings = from_table(Config, {"profile": "nipc"})
+    folder = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "sunward-demo"
+    signals, journal = StopSignals(), Journal()
+    with logging_in_background(), WebLink(HttpSettings(port=port), load_token(folder)) as link:
+        site = settings.site
+        simulation = Simulation(settings, ClearSky(site), mid_morning_utc_s(site), faults)
+        _welcome(link.url, folder / "token", speed)
+        elapsed_s, last_mono_s = 0.0, time.monotonic()
+        while not signals.received:
+            simulation.run_until(elapsed_s)
+            if simulation.operator:
+                link.serve(simulation.operator)
+                journal.catch_up(simulation.operator)
+            time.sleep(PAUSE_S)
+            now_mono_s = time.monotonic()
+            elapsed_s += min(STRIDE_MAX_S, (now_mono_s - last_mono_s) * speed)
+            last_mono_s = now_mono_s
+
+
+def _welcome(url: str, token_file: Path, speed: float) -> None:
+    token = f"$(cat {shlex.quote(str(token_file))})"
+    if os.environ.get("SUNWARD_TOKEN"):
+        token = "$SUNWARD_TOKEN"
+    print(
+        f"Sunward demo at {url}\n"
+        f"A simulated NIPC in Kuala Lumpur, at {speed:g} times real time. Ctrl-C ends it. Try:\n\n"
+        f"  curl {url}/api/v1/status\n"
+        f"  curl {url}/api/v1/off-sun --json '{{}}' -H \"Authorization: Bearer {token}\"\n",
+        flush=True,
+    )

@@ -1,0 +1,56 @@
+"""What `sunward simulate` shows to people."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import Progress
+
+from sim.run import Summary
+from tracker.settings import Settings
+
+
+@contextmanager
+def progress_bar(total: float) -> Iterator[Callable[[float], None]]:
+    """On standard error, and only if that is a terminal."""
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Simulating", total=total)
+        yield lambda done: bar.update(task, completed=done)
+
+
+def print_summary(settings: Settings, summary: Summary) -> None:
+    limit_c = settings.receiver.damage_c
+    pointing = "never tracking"
+    if summary.pointing_median_deg is not None:
+        pointing = (
+            f"median {summary.pointing_median_deg:.4f}°, 95th percentile "
+            f"{summary.pointing_p95_deg:.4f}°, worst {summary.pointing_max_deg:.4f}°"
+        )
+    verdict = "DAMAGED, the limit is" if summary.cells_damaged else "under the limit of"
+    rows = {
+        "Plant": f"{settings.profile} at {settings.site.label}",
+        "Time": f"{_minute(summary.start_utc)} to {_minute(summary.end_utc)} UTC",
+        "States": ", ".join(f"{name} {_span(s)}" for name, s in summary.state_seconds.items()),
+        "At the end": summary.final_state or "daemon dead",
+        "Pointing": pointing,
+        "Hottest cell": f"{summary.peak_cell_temp_c:.1f} °C, {verdict} {limit_c:g} °C",
+        "Electricity": f"{summary.electric_kwh:.3f} kWh gross",
+        "Speed": f"{summary.times_real_time:.0f} times real time",
+        "Trips": str(len(summary.trips) or "none"),
+    }
+    print("Simulated run. Every figure is the simulator's truth.\n")
+    for label, text in rows.items():
+        print(f"{label:<13}{text}")
+    for trip in summary.trips:
+        print(f"  {trip.elapsed_s:.1f} s  {trip.name}: {trip.message}")
+
+
+def _minute(iso_time: str) -> str:
+    return iso_time[:16].replace("T", " ")
+
+
+def _span(seconds: int) -> str:
+    if seconds < 120:
+        return f"{seconds} s"
+    return f"{seconds / 60:.1f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
