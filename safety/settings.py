@@ -21,6 +21,16 @@ class ReceiverSettings(Section):
     working_c: float
     damage_c: float
     dark_deg: float = Field(gt=0, le=30)
+    # A line focus stays lit while the sun is this far along the line, which lies level.
+    line_half_length_deg: float = Field(default=0.0, ge=0, le=80)
+    # For the fan and for the power figures in the status. Nothing trips on these.
+    electric_w: float | None = Field(default=None, gt=0)
+    electric_loss_per_k: float = Field(default=0.0, ge=0, le=0.02)
+    coolant_j_l_k: float | None = Field(default=None, gt=0)
+    sensor_to_coolant_w_k: float | None = Field(default=None, gt=0)
+    fan_w: float = Field(default=0.0, ge=0)
+    fan_gain_k: float = Field(default=0.0, ge=0)
+    coolant_freezes_c: float | None = None
 
     @property
     def dry_rise_k_s(self) -> float:
