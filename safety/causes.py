@@ -42,6 +42,7 @@ def _drive_causes(axis: str) -> dict[str, Cause]:
             FAULT, LATCHES, "The stepper driver raises its alarm, or its pins fail"
         ),
         f"{axis}-limit": Cause(FAULT, LATCHES, "A limit switch is open"),
+        f"{axis}-home": Cause(FAULT, LATCHES, "The home switch never trips, or never releases"),
     }
 
 
@@ -67,8 +68,11 @@ CAUSES: dict[str, Cause] = {
     "coolant-hot": Cause(OFF_SUN, LATCHES, "The coolant temperature reached its limit"),
     "coolant-sensor": Cause(OFF_SUN, LATCHES, "No valid coolant temperature reading"),
     "sensors-disagree": Cause(OFF_SUN, LATCHES, "A cell sensor reads far below the coolant"),
+    "coolant-conductive": Cause(OFF_SUN, LATCHES, "The coolant's resistivity is too low"),
+    "resistivity-sensor": Cause(OFF_SUN, LATCHES, "No valid resistivity reading"),
     "memory-lost": Cause(OFF_SUN, LATCHES, "The stored state is damaged: past trips are unknown"),
     "storage": Cause(WARN, 0, "The state cannot be saved, so a restart would forget it"),
     "dni-sensor": Cause(WARN, 10, "No valid DNI reading; the strongest sun is assumed"),
+    "freeze": Cause(WARN, 600, "The coolant or the receiver is within 3 K of freezing"),
     "move-overdue": Cause(WARN, 0, "Parking or stowing takes too long"),
 }

@@ -141,7 +141,7 @@ TemperatureSettings = Annotated[
     ThermocoupleSettings | Ds18b20Settings | ModbusSettings | IioSettings, _BY_DRIVER
 ]
 WindSettings = Annotated[PulseSettings | ModbusSettings | IioSettings, _BY_DRIVER]
-DniSettings = Annotated[ModbusSettings | IioSettings, _BY_DRIVER]
+AnalogSettings = Annotated[ModbusSettings | IioSettings, _BY_DRIVER]
 SensorSettings = FlowSettings | TemperatureSettings
 
 
@@ -152,7 +152,10 @@ class Sensors(Section):
     cell_temp: list[TemperatureSettings] = Field(min_length=1, max_length=16)
     coolant_temp: TemperatureSettings | None = None
     wind: WindSettings | None = None
-    dni: DniSettings | None = None
+    dni: AnalogSettings | None = None
+    resistivity: AnalogSettings | None = None
+    outlet_temp: TemperatureSettings | None = None
+    power: AnalogSettings | None = None
 
 
 class Switches(Section):
@@ -161,9 +164,11 @@ class Switches(Section):
     azimuth_alarm: SwitchSettings | None = None
     azimuth_min: SwitchSettings | None = None
     azimuth_max: SwitchSettings | None = None
+    azimuth_home: SwitchSettings | None = None
     elevation_alarm: SwitchSettings | None = None
     elevation_min: SwitchSettings | None = None
     elevation_max: SwitchSettings | None = None
+    elevation_home: SwitchSettings | None = None
 
 
 class Outputs(Section):

@@ -9,6 +9,7 @@ from safety.debounce import SWITCH_DEBOUNCE_S, Lasting
 from safety.device_settings import Sensors
 from safety.flow import FlowRule
 from safety.readings import Channel, Plausible, Sample
+from safety.resistivity import ResistivityRule
 from safety.settings import LimitSettings, ReceiverSettings
 from safety.temperature import TemperatureRules
 from safety.wind import WindRule
@@ -24,6 +25,7 @@ class Inputs(NamedTuple):
     coolant_temp: Sample | None
     wind: Sample | None
     dni: Sample | None
+    resistivity: Sample | None
     estop: bool
     mains_lost: bool
     pump_on: bool
@@ -44,7 +46,9 @@ class Interlocks:
             limits, receiver, len(sensors.cell_temp), sensors.coolant_temp is not None, start_mono_s
         )
         self._wind = WindRule(limits, wind_stowed, start_mono_s) if sensors.wind else None
+        self._resistivity = ResistivityRule(limits, start_mono_s) if sensors.resistivity else None
         self._dni = None
+        self.dni_w_m2 = math.nan
         self._mains_lost = Lasting(SWITCH_DEBOUNCE_S)
 
         self.channels = {"flow": self.flow.channel}
@@ -54,6 +58,8 @@ class Interlocks:
             self.channels["coolant_temp"] = self.temperature.coolant
         if self._wind:
             self.channels["wind"] = self._wind.channel
+        if self._resistivity:
+            self.channels["resistivity"] = self._resistivity.channel
         self._required = list(self.channels.values())
         if sensors.dni:
             self._dni = Channel("DNI", "W/m²", Plausible(-50, 1500), DNI_AGE_MAX_S, start_mono_s)
@@ -68,17 +74,17 @@ class Interlocks:
             found["mains-lost"] = "Mains power is gone, and with it the pump and the fan."
         # A pump without mains is not a broken pump: tracking resumes when the power is back.
         self.flow.check(inputs.flow, inputs.pump_on and not mains_lost, now_mono_s, found)
-        dni_w_m2 = math.nan
+        self.dni_w_m2 = math.nan
         if self._dni:
             self._dni.update(inputs.dni, now_mono_s)
             if self._dni.valid:
-                dni_w_m2 = self._dni.value
+                self.dni_w_m2 = self._dni.value
             elif fault := self._dni.fault(now_mono_s):
                 found["dni-sensor"] = fault
         self.temperature.check(
             inputs.cell_temps,
             inputs.coolant_temp,
-            dni_w_m2,
+            self.dni_w_m2,
             inputs.on_sun,
             self.flow.proven,
             now_mono_s,
@@ -86,6 +92,8 @@ class Interlocks:
         )
         if self._wind:
             self._wind.check(inputs.wind, now_mono_s, found)
+        if self._resistivity:
+            self._resistivity.check(inputs.resistivity, now_mono_s, found)
 
     def waiting_for(self) -> str:
         """What is still missing before light is allowed, though nothing has tripped; or ""."""

@@ -61,6 +61,8 @@ class LimitSettings(Section):
     temp_age_max_s: float = Field(default=3.0, ge=0.2, le=60)
     temp_lag_s: float = Field(default=1.0, ge=0, le=60)
 
+    resistivity_min_mohm_cm: float = Field(default=1.0, gt=0)
+
     wind_stow_m_s: float = Field(default=12.0, gt=0, le=60)
     wind_calm_m_s: float = Field(default=9.0, gt=0, le=60)
     wind_calm_s: float = Field(default=1800.0, ge=0)

@@ -15,6 +15,7 @@ DNI_FLOOR_FRACTION = 0.7
 COOL_DOWN_K = 5.0
 # A block that stood in the cold needs this long to reach the coolant's temperature.
 DISAGREE_S = 30.0
+FREEZE_MARGIN_K = 3.0
 # A data line stuck low reads 0; a DS18B20 reads 85 before its first conversion.
 SENTINELS_C = (0.0, 85.0)
 
@@ -78,8 +79,10 @@ class TemperatureRules:
             temps_c = [cell.channel.value for cell in self.cells if cell.channel.valid]
             if temps_c:
                 self._judge_cells(temps_c, dni_w_m2, "cell-hot" in before)
+                self._warn_of_ice(min(temps_c))
             if self.coolant is not None and self.coolant.valid:
                 self._judge_coolant(self.coolant.value, "coolant-hot" in before)
+                self._warn_of_ice(self.coolant.value)
                 self._compare(temps_c if flowing else [], self.coolant.value, now_mono_s)
         found.update(self._overall)
 
@@ -109,6 +112,14 @@ class TemperatureRules:
             self._overall["coolant-hot"] = (
                 f"The coolant is at {coolant_c:.1f} °C; the limit is {limit_c:g} °C. "
                 "Check the fan and the radiator."
+            )
+
+    def _warn_of_ice(self, temp_c: float) -> None:
+        freezes_c = self._receiver.coolant_freezes_c
+        if freezes_c is not None and temp_c < freezes_c + FREEZE_MARGIN_K:
+            self._overall["freeze"] = (
+                f"The loop is at {temp_c:.1f} °C and freezes at {freezes_c:g} °C. "
+                "Drain it, heat it, or add antifreeze."
             )
 
     def _compare(self, temps_c: list[float], coolant_c: float, now_mono_s: float) -> None:

@@ -181,6 +181,7 @@ def switches(world: World) -> dict[str, Callable[[], bool]]:
     }
     for shaft in (world.azimuth, world.elevation):
         every[f"{shaft.name}_alarm"] = shaft.alarm
+        every[f"{shaft.name}_home"] = shaft.below_home
         every[f"{shaft.name}_min"] = shaft.at_min
         every[f"{shaft.name}_max"] = shaft.at_max
     return every

@@ -46,6 +46,9 @@ class Shaft:
     def alarm(self) -> bool:
         return self._alarm in self._faults.active
 
+    def below_home(self) -> bool:
+        return self.settings.home_deg is not None and self.angle_deg < self.settings.home_deg
+
     def at_min(self) -> bool:
         return self.angle_deg <= self.settings.min_deg
 

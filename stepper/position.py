@@ -35,6 +35,7 @@ class Position:
         self.offset_deg = math.nan
         self.stuck_deg: float | None = None
         self.turn_unknown = False
+        self.guessed = False
         self.encoder_lost = False
         self.encoder_mono_s = -math.inf
         self._settings = settings
@@ -44,13 +45,14 @@ class Position:
         self._found = False
         self._trusted_offset_deg = math.nan
         self._steps_deg = 0.0
+        self._samples = 0
         self._witness = (math.nan, 0.0, 0)  # reading, time, agreeing samples in a row
         self._proof = (0.0, 0.0)  # steps and reading when the present test of a stall began
 
     @property
     def worth_keeping_deg(self) -> float | None:
         """The angle to remember for the next start."""
-        if self.turn_unknown:
+        if self.turn_unknown or self.guessed:
             return None
         return self._remembered_deg if math.isnan(self.angle_deg) else self.angle_deg
 
@@ -67,14 +69,16 @@ class Position:
         if self.stuck_deg is not None:
             self._proof = (self._steps_deg, self.stuck_deg)
 
-    def choose_turn(self, near_deg: float) -> bool:
+    def choose_turn(self, near_deg: float, only_a_guess: bool = False) -> bool:
         """Settle an unknown turn from a rough angle. Return whether one fits."""
+        if math.isnan(near_deg):
+            return False
         angle_deg = self._unwrap(self.angle_deg, near_deg)
         if not (self._could_be(angle_deg, near_deg) and self._within_travel(angle_deg)):
             return False
-        self._set_offset(angle_deg - self._steps_deg)
+        self._set_offset(self.offset_deg + angle_deg - self.angle_deg)
         self.angle_deg = angle_deg
-        self.turn_unknown = False
+        self.turn_unknown, self.guessed = False, only_a_guess
         return True
 
     def observe(self, reading_deg: float, mono_s: float, steps_deg: float, speed: float) -> None:
@@ -108,7 +112,9 @@ class Position:
                 self._disagree(angle_deg, mono_s, slip_deg)
             return
         error_deg = measured_deg - self.offset_deg
-        gain = min(SLIP_GAIN, (mono_s - self.encoder_mono_s) / SMOOTHING_S)
+        # The offset began as one noisy sample, so at first it is a plain mean.
+        self._samples += 1
+        gain = max(1 / self._samples, min(SLIP_GAIN, (mono_s - self.encoder_mono_s) / SMOOTHING_S))
         self.offset_deg += error_deg * (SLIP_GAIN if abs(error_deg) > SLIP_DEG else gain)
         # The trusted offset follows only as the axis travels, so a stall cannot drag it along.
         allowed_deg = SLIP_ALLOWED * travel_deg
@@ -172,7 +178,11 @@ class Position:
 
     def _could_be(self, angle_deg: float, hint_deg: float | None) -> bool:
         """Whether a hint is near enough to tell this turn from its neighbours."""
-        return hint_deg is not None and abs(angle_deg - hint_deg) < (self._period_deg or 360) / 4
+        if hint_deg is None:
+            return False
+        # An axis with a home switch checks its turn before it tracks, so the nearest will do.
+        homes = self._settings.home_deg is not None
+        return homes or abs(angle_deg - hint_deg) < (self._period_deg or 360) / 4
 
     def _within_travel(self, angle_deg: float) -> bool:
         settings = self._settings
@@ -185,3 +195,4 @@ class Position:
 
     def _set_offset(self, offset_deg: float) -> None:
         self.offset_deg = self._trusted_offset_deg = offset_deg
+        self._samples = 1

@@ -51,18 +51,6 @@ class _EncoderSettings(Section):
         angle_deg = sign * 360.0 * encoder_turns / self.turns_per_axis_turn - self.zero_deg
         return angle_deg if self.period_deg is None else angle_deg % self.period_deg
 
-    @model_validator(mode="after")
-    def _turns_can_be_told_apart(self) -> Self:
-        # The turn comes from a remembered angle, which may be 5° out and must be within a
-        # quarter of the period.
-        if self.period_deg is not None and self.period_deg < 20:
-            raise ValueError(
-                f"turns_per_axis_turn = {self.turns_per_axis_turn:g} makes readings repeat every "
-                f"{self.period_deg:g}° of the axis, and 20° is the least that survives a restart; "
-                "fit the encoder after the gear, or use a multi-turn Modbus encoder"
-            )
-        return self
-
 
 class Amt21Settings(_EncoderSettings):
     """Multi-turn models are read as single-turn ones."""
@@ -135,6 +123,7 @@ class AxisSettings(Section):
     microsteps: int = Field(ge=1, le=256)
     gear_ratio: float = Field(gt=0)
     stall_deg: float = Field(default=0.35, ge=0.1, le=3)
+    home_deg: float | None = None
     drive: DriveSettings
     encoder: EncoderSettings
 
@@ -161,4 +150,22 @@ class AxisSettings(Section):
             raise ValueError(
                 f"max_deg = {self.max_deg:g} must be at least 20 above min_deg = {self.min_deg:g}"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _turns_can_be_told_apart(self) -> Self:
+        period_deg = self.encoder.period_deg
+        # Without a switch the turn comes from a remembered angle, which may be 5° out and must
+        # be within a quarter of the period. With one, a stall must show within half a period.
+        least_deg = 20.0 if self.home_deg is None else 2 * self.stall_deg + self.speed_deg_s
+        if period_deg is not None and period_deg < least_deg:
+            raise ValueError(
+                f"encoder.turns_per_axis_turn = {self.encoder.turns_per_axis_turn:g} makes "
+                f"readings repeat every {period_deg:g}° of the axis, and {least_deg:g}° is the "
+                "least allowed; fit the encoder after the gear, use a multi-turn Modbus encoder"
+                + (", or add a home switch" if self.home_deg is None else "")
+            )
+        low_deg, high_deg = self.min_deg + 15, self.max_deg - 15
+        if self.home_deg is not None and not low_deg <= self.home_deg <= high_deg:
+            raise ValueError(f"home_deg = {self.home_deg:g}; allowed: {low_deg:g} to {high_deg:g}")
         return self

@@ -27,6 +27,9 @@ SETTLED_S = 1.0
 BEHIND_DEG = 0.5
 # Within this of the sun, most of the light is on the receiver.
 LIT_DEG = 1.0
+FAN_EVERY_S = 1.0
+# Low enough that a blind homing run is over before sunrise.
+NIGHT_DEG = -4.0
 
 
 class Controller:
@@ -36,7 +39,7 @@ class Controller:
         self.settings = settings
         self.hardware = hardware
         # First of all: after a power cut the dish may be standing in the sun.
-        self.cooling = Cooling(hardware.outputs, settings.tracking.pump_after_s, start_mono_s)
+        self.cooling = Cooling(settings, hardware.outputs, start_mono_s)
         self.events = EventLog(hardware.clock.utc_s)
         first_wish: Wish = "track" if settings.tracking.on_at_first_start else "park"
         memory = recall(hardware.store, first_wish, hardware.clock.utc_s())
@@ -72,6 +75,7 @@ class Controller:
         self._alarm: bool | None = None
         self._heartbeat = hardware.outputs.get("heartbeat")
         self._beat = False
+        self._fan_due_mono_s = start_mono_s
 
     def tick(self, now_mono_s: float) -> None:
         self.now_mono_s = now_mono_s
@@ -100,6 +104,9 @@ class Controller:
         if step_s := self.sky.read(now_mono_s, found):
             self._clock_stepped(step_s)
         self.mount.read(now_mono_s, found)
+        if self.mount.homes:
+            night = not self.sky.in_doubt and self.sky.sun.elevation_deg < NIGHT_DEG
+            self.mount.home(self.modes.state is State.HOMING, night, found)
         self.separation_deg = separation_deg(self.mount.pose, self.sky.sun)
         inputs = Inputs(
             hardware.flow.latest(),
@@ -107,9 +114,10 @@ class Controller:
             hardware.coolant_temp.latest() if hardware.coolant_temp else None,
             hardware.wind.latest() if hardware.wind else None,
             hardware.dni.latest() if hardware.dni else None,
+            hardware.resistivity.latest() if hardware.resistivity else None,
             self._estop(),
             self._mains_lost(),
-            self.cooling.on,
+            self.cooling.pump_on,
             self.permitted and self.separation_deg < LIT_DEG,
         )
         self.interlocks.check(inputs, now_mono_s, found)
@@ -137,6 +145,8 @@ class Controller:
             return "wait"
         if STOW in responses or wish == "stow":
             return "stow"
+        if self.mount.unhomed and not responses:
+            return "home"
         if PARK in responses or wish == "park" or (wish == "track" and not self.daytime):
             return "park"
         if responses or wish == "off-sun":
@@ -194,15 +204,35 @@ class Controller:
             wanted = places.park(here, blind)
         if state is State.OFF_SUN:
             wanted = [*places.aside(self.mount.goal or here, sun), *wanted]
+        elif state is State.HOMING and (homing := self.mount.unhomed):
+            wanted = [
+                *places.homing(here, homing is self.mount.homes.get("azimuth"), homing.goal_deg),
+                *wanted,
+            ]
         elif state is State.MANUAL and self.move_to:
             wanted = [self.move_to, *wanted]
         self._resting_places = wanted
         return [*wanted, *places.anywhere(here)]
 
     def _switch_outputs(self, now_mono_s: float) -> None:
-        clear = self.separation_deg >= self.keep.escape_deg
-        wants_light = self.permitted or bool(self.waiting_for)
-        self.cooling.update(wants_light or not clear or bool(self.latch.blocking), now_mono_s)
+        tripped, cooling = bool(self.latch.blocking), self.cooling
+        cooling.run_pump(
+            self.permitted
+            or tripped
+            or bool(self.waiting_for)
+            or not self.keep.clearance_deg(self.mount.pose, self.sky.suns) >= self.keep.escape_deg,
+            now_mono_s,
+        )
+        if now_mono_s >= self._fan_due_mono_s:
+            self._fan_due_mono_s = now_mono_s + FAN_EVERY_S
+            temperature = self.interlocks.temperature
+            cooling.run_fan(
+                tripped,
+                self.interlocks.dni_w_m2 * self.permitted,
+                temperature.cell_estimate_c,
+                temperature.coolant.value if temperature.coolant else math.nan,
+                now_mono_s,
+            )
         outputs = self.hardware.outputs
         if self._alarm is None:
             self._alarm = bool(self.latch.latched()) or "move-overdue" in self.latch.trips

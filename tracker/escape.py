@@ -5,7 +5,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 from tracker.geometry import Pose, hour_angle_deg
-from tracker.keepout import KeepOut, Room, Span, clearance_deg
+from tracker.keepout import KeepOut, Room, Span
+from tracker.line_focus import lit_elevation_deg
 
 STRIDE_DEG = 1.0
 STRIDES = 200
@@ -15,9 +16,14 @@ DARK_WEIGHT = 0.01
 STAY_S = 120.0
 # Between equally quick ways, take the one that ends where the sun is not going.
 PEACE_S_PER_DEG = 0.005
+POCKET_DEG = 100.0
+OVERHEAD_DEG = 85.0
+OVERHEAD_S = 0.25
 
 
-def plan_escape(pose: Pose, suns: Sequence[Pose], room: Room, keep: KeepOut) -> Pose:
+def plan_escape(
+    pose: Pose, suns: Sequence[Pose], room: Room, keep: KeepOut, goal: Pose | None = None
+) -> Pose:
     """Where to send the axes. If they cannot leave the cone, the best place that they can reach.
 
     Every axis that can move does, so that one which turns out to be jammed costs no time.
@@ -26,7 +32,10 @@ def plan_escape(pose: Pose, suns: Sequence[Pose], room: Room, keep: KeepOut) -> 
         _headings(room.azimuth, pose[0]), _headings(room.elevation, pose[1])
     )
     stops = (stop for heading in headings for stop in _stops(pose, heading, suns, room, keep))
-    return min(stops, key=lambda stop: stop[0])[1]
+    # A dish that is to stow overhead leaves upward: with one axis it could not get round later.
+    overhead = goal and not keep.line_deg and goal[1] > max(OVERHEAD_DEG, pose[1] + keep.rest_deg)
+    above_deg = pose[1] + keep.dark_deg if overhead else math.inf
+    return min(stops, key=lambda stop: stop[0] - OVERHEAD_S * (stop[1][1] > above_deg))[1]
 
 
 def _headings(span: Span, angle_deg: float) -> list[int]:
@@ -42,7 +51,7 @@ def _stops(
     stride_s = STRIDE_DEG / max(room.azimuth.speed_deg_s, room.elevation.speed_deg_s)
     pose, cost = start, 0.0
     for _ in range(STRIDES):
-        clear_deg = clearance_deg(pose, suns)
+        clear_deg = keep.clearance_deg(pose, suns)
         if clear_deg >= keep.rest_deg:
             yield cost - PEACE_S_PER_DEG * _peace_deg(pose, suns[0], keep), pose
             return
@@ -63,6 +72,9 @@ def _stops(
 
 def _peace_deg(pose: Pose, sun: Pose, keep: KeepOut) -> float:
     """Being beside the sun's track is good, and being behind the sun is as good again."""
+    if keep.line_deg:
+        # Above a line's band there is only a pocket, which closes as the sun climbs.
+        return POCKET_DEG * (pose[1] < lit_elevation_deg(pose[0] - sun[0], sun))
     ahead_deg = hour_angle_deg(pose, keep.latitude_deg) - hour_angle_deg(sun, keep.latitude_deg)
     behind = math.remainder(ahead_deg, 360.0) < 0
     return keep.off_track_deg(pose, sun) + behind * keep.rest_deg

@@ -7,6 +7,7 @@ from typing import Any
 from safety.causes import Findings
 from tracker.drive import Drive
 from tracker.geometry import Pose
+from tracker.homing import Homing
 from tracker.keepout import KeepOut, Room
 from tracker.memory import Memory
 from tracker.navigator import Navigator, arrived
@@ -42,6 +43,14 @@ class Mount:
         for drive in self.drives:
             if drive.name in memory.stalled:
                 drive.position.assume_stalled()
+        self.homes = {
+            drive.name: Homing(
+                drive.name, drive.axis, home_deg, hardware.switches[f"{drive.name}_home"]
+            )
+            for drive in self.drives
+            if (home_deg := drive.axis.settings.home_deg) is not None
+        }
+        self.unhomed = next(iter(self.homes.values()), None)
         self.pose = Pose(math.nan, math.nan)
         self.known = False
         self._sound = Navigator(keep)
@@ -90,6 +99,21 @@ class Mount:
         if conditions != self._conditions:
             self._conditions = conditions
             self.forget_plans()
+
+    def home(self, seeking: bool, night: bool, found: Findings) -> None:
+        """Watch the home switches. Without even a rough angle, homing waits for the night."""
+        for drive in self.drives:
+            if homing := self.homes.get(drive.name):
+                if drive.condition.stalled or drive.position.encoder_lost:
+                    homing.start_over()
+                elif drive.position.guessed and not night:
+                    drive.position.turn_unknown = True
+                elif drive.position.turn_unknown and night:
+                    homing.guess()
+                elif homing.update(seeking and homing is self.unhomed, found):
+                    self.forget_plans()
+                    self.pose = Pose(*(each.position.angle_deg for each in self.drives))
+        self.unhomed = next((homing for homing in self.homes.values() if not homing.done), None)
 
     def forget_plans(self) -> None:
         self._sound.forget()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from tracker.escape import plan_escape
 from tracker.geometry import Pose
-from tracker.keepout import KeepOut, Room, clearance_deg, leg_is_clear
+from tracker.keepout import KeepOut, Room
 from tracker.route import plan_route
 
 ARRIVED_DEG = 0.25
@@ -53,7 +53,7 @@ class Navigator:
         """Plan afresh if need be. `goals` are in order of preference."""
         self._review_mono_s = now_mono_s + REVIEW_S
         keep = self._keep
-        clear_deg = clearance_deg(pose, suns)
+        clear_deg = keep.clearance_deg(pose, suns)
         if self._escaping:
             if clear_deg < keep.rest_deg and not arrived(pose, room.clamp(self._route[0])):
                 return
@@ -61,12 +61,12 @@ class Navigator:
         self._escaping = clear_deg < keep.escape_deg
         if self._escaping:
             self.goal = None
-            self._route = [plan_escape(pose, suns, room, keep)]
+            self._route = [plan_escape(pose, suns, room, keep, goals[0])]
             return
         for wanted in goals:
             goal = room.clamp(wanted)
             in_use = self.goal is not None and arrived(goal, self.goal)
-            if clearance_deg(goal, suns) < (keep.leave_deg if in_use else keep.rest_deg - 0.5):
+            if keep.clearance_deg(goal, suns) < (keep.leave_deg if in_use else keep.rest_deg - 0.5):
                 continue
             if in_use and self._route_is_clear(pose, suns):
                 return
@@ -78,4 +78,5 @@ class Navigator:
 
     def _route_is_clear(self, pose: Pose, suns: Sequence[Pose]) -> bool:
         legs = zip([pose, *self._route], self._route, strict=False)
-        return all(leg_is_clear(start, end, suns, self._keep.escape_deg) for start, end in legs)
+        keep = self._keep
+        return all(keep.leg_is_clear(start, end, suns, keep.escape_deg) for start, end in legs)

@@ -4,7 +4,6 @@ from safety.causes import Response
 from tracker.commands import Command, Outcome
 from tracker.controller import Controller
 from tracker.geometry import Pose
-from tracker.keepout import clearance_deg
 from tracker.report import status
 from tracker.status import Event, Status
 
@@ -85,7 +84,7 @@ class Operator:
             return (
                 "That is outside the usable travel: azimuth {:g} to {:g}, elevation {:g} to {:g}."
             ).format(*azimuth.usable_deg, *elevation.usable_deg)
-        clear_deg = clearance_deg(target, controller.sky.suns)
+        clear_deg = controller.keep.clearance_deg(target, controller.sky.suns)
         if clear_deg < controller.keep.rest_deg:
             return (
                 f"That is {clear_deg:.1f}° from the sun; a manual position must be at least "

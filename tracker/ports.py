@@ -69,3 +69,6 @@ class Hardware:
     clock: Clock
     store: Store
     background: Callable[[Callable[[], None]], None]
+    resistivity: Sensor | None = None
+    outlet_temp: Sensor | None = None
+    power: Sensor | None = None

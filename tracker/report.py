@@ -28,6 +28,8 @@ def why_not_tracking(controller: Controller) -> str | None:
         return trip.message + (" A reset is needed." if CAUSES[trip.name].latches else "")
     if not controller.mount.known:
         return "Waiting for the encoders."
+    if controller.modes.state is State.HOMING:
+        return "Homing: looking for the home switches."
     if controller.wish != "track":
         return BY_WISH[controller.wish]
     if not controller.daytime:
@@ -70,8 +72,11 @@ def status(controller: Controller) -> Status:
         axes={drive.name: _axis(drive, now_mono_s) for drive in controller.mount.drives},
         readings=readings,
         outputs={
-            name: controller.cooling.on
-            for name in ("pump", "fan")
+            name: on
+            for name, on in (
+                ("pump", controller.cooling.pump_on),
+                ("fan", controller.cooling.fan_on),
+            )
             if name in controller.hardware.outputs
         },
     )

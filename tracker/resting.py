@@ -58,6 +58,8 @@ class RestingPlaces:
     def aside(self, here: Pose, sun: Pose) -> list[Pose]:
         """Near `here` but beside the sun's track, so that it is safe even if the daemon dies."""
         keep, latitude_deg = self._keep, self._latitude_deg
+        if keep.line_deg:
+            return []  # A line's band sweeps the whole sky in a day.
         if keep.off_track_deg(here, sun) >= keep.leave_deg:
             return [here]
         hour_deg, track_deg = hour_angle_deg(here, latitude_deg), declination_deg(sun, latitude_deg)
@@ -67,6 +69,11 @@ class RestingPlaces:
         ]
         places = sorted(self._usable(sides, here, blind=False), key=lambda side: dist(side, here))
         return [place for place in places if keep.off_track_deg(place, sun) >= keep.leave_deg]
+
+    def homing(self, here: Pose, on_azimuth: bool, goal_deg: float) -> list[Pose]:
+        """One axis at its goal, and the other wherever that is clear of the sun."""
+        others = [here, self.on_axes(self.refuge, here), *self.anywhere(here)]
+        return [Pose(goal_deg, el) if on_azimuth else Pose(az, goal_deg) for az, el in others]
 
     def anywhere(self, here: Pose) -> list[Pose]:
         """Last resorts, for a dish that has only one axis or a short travel."""
@@ -89,9 +96,9 @@ class RestingPlaces:
         return Pose(max(left_deg, min(right_deg, pose[0])), max(low_deg, min(high_deg, pose[1])))
 
     def never_lit(self, pose: Pose) -> bool:
-        limit_deg = SUN_DECLINATION_MAX_DEG + self._keep.rest_deg
+        limit_deg = SUN_DECLINATION_MAX_DEG + max(self._keep.rest_deg, self._keep.line_deg)
         return abs(declination_deg(pose, self._latitude_deg)) >= limit_deg
 
     def _usable(self, poses: Sequence[Pose], here: Pose, blind: bool) -> list[Pose]:
         places = [self.within_travel(self.on_axes(pose, here)) for pose in poses]
-        return [place for place in places if not blind or self.never_lit(place)]
+        return [place for place in places if not blind or self.never_lit(place)] or places[-1:]

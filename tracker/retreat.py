@@ -11,7 +11,7 @@ from safety.causes import CAUSES, STOP, Findings
 from stepper.position import ENCODER_AGE_MAX_S
 from tracker.drive import absent
 from tracker.geometry import Pose
-from tracker.keepout import KeepOut, clearance_deg
+from tracker.keepout import KeepOut
 from tracker.memory import Memory, Scribe, decode
 from tracker.mount import Mount
 from tracker.ports import Hardware
@@ -84,7 +84,9 @@ class Retreat:
         mount = self._mount
         mount.halt()
         self.done = True
-        clear_deg = max(clearance_deg(pose, self._sky.suns) for pose in (mount.pose, mount.counted))
+        clear_deg = max(
+            self._keep.clearance_deg(pose, self._sky.suns) for pose in (mount.pose, mount.counted)
+        )
         if not clear_deg >= self._keep.dark_deg:
             self.problem = f"The dish may be on the sun: {why_not_clear}."
         if self._scribe:

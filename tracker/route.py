@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from math import asin, cos, degrees, radians, sin
 
 from tracker.geometry import Pose
-from tracker.keepout import KeepOut, Room, clearance_deg, leg_is_clear
+from tracker.keepout import KeepOut, Room
 
 # What stopping at a corner costs, so that fewer legs win.
 CORNER_S = 1.0
@@ -18,17 +18,17 @@ def plan_route(
 
     An A* search over the corners of the boxes that hold the cones.
     """
-    by_deg = min(keep.route_deg, clearance_deg(start, suns) - 0.01)
-    if leg_is_clear(start, goal, suns, by_deg):
+    by_deg = min(keep.route_deg, keep.clearance_deg(start, suns) - 0.01)
+    if keep.leg_is_clear(start, goal, suns, by_deg):
         return [goal]
-    corners = {*_corners(start, goal, suns, room, keep.rest_deg), goal}
+    corners = {*_corners(start, goal, suns, room, keep), goal}
     queue: list[tuple[float, float, list[Pose]]] = [(0.0, 0.0, [start])]
     done: set[Pose] = set()
     while queue:
         _, spent_s, path = heapq.heappop(queue)
         here = path[-1]
         # Legs are tested only when they come up: most never do.
-        if here in done or (len(path) > 1 and not leg_is_clear(path[-2], here, suns, by_deg)):
+        if here in done or (len(path) > 1 and not keep.leg_is_clear(path[-2], here, suns, by_deg)):
             continue
         if here == goal:
             return path[1:]
@@ -40,16 +40,19 @@ def plan_route(
 
 
 def _corners(
-    start: Pose, goal: Pose, suns: Sequence[Pose], room: Room, radius_deg: float
+    start: Pose, goal: Pose, suns: Sequence[Pose], room: Room, keep: KeepOut
 ) -> list[Pose]:
+    radius_deg = keep.rest_deg
     azimuths, elevations = {start[0], goal[0]}, {start[1], goal[1]}
     for sun in suns:
         elevations |= {sun[1] - radius_deg, sun[1] + radius_deg}
         width = sin(radians(radius_deg)) / max(1e-9, cos(radians(sun[1])))
         # A cone that holds the zenith has no sides: the way down is opposite the sun.
         half_deg = degrees(asin(width)) if width < 1 else 180.0
+        # A line is passed where its light falls beyond the end, or behind the sun.
+        offsets_deg = (-90.0, 90.0, 180.0) if keep.line_deg else (-half_deg, half_deg)
         for turn_deg in (-720.0, -360.0, 0.0, 360.0):
-            sides = (sun[0] + turn_deg - half_deg, sun[0] + turn_deg + half_deg)
+            sides = (sun[0] + turn_deg + offset_deg for offset_deg in offsets_deg)
             azimuths |= {side for side in sides if room.azimuth.clamp(side) == side}
     corners = (room.clamp(Pose(az, el)) for az in azimuths for el in elevations)
-    return [corner for corner in corners if clearance_deg(corner, suns) >= radius_deg * 0.8]
+    return [corner for corner in corners if keep.clearance_deg(corner, suns) >= radius_deg * 0.8]

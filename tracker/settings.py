@@ -81,6 +81,17 @@ class Settings(Section):
         return self
 
     @model_validator(mode="after")
+    def _homing_has_its_switches(self) -> Self:
+        for name, axis in (("azimuth", self.azimuth), ("elevation", self.elevation)):
+            if axis.home_deg is None and getattr(self.switches, f"{name}_home"):
+                raise ValueError(f"{name}.home_deg is missing; switches.{name}_home needs it")
+            # A seek with a dead home switch ends at a limit switch.
+            for part in ("home", "min", "max"):
+                if axis.home_deg is not None and not getattr(self.switches, f"{name}_{part}"):
+                    raise ValueError(f"switches.{name}_{part} is missing; {name}.home_deg needs it")
+        return self
+
+    @model_validator(mode="after")
     def _limits_are_in_order(self) -> Self:
         receiver, trip_c = self.receiver, self.limits.cell_trip_c
         if not receiver.working_c <= trip_c < receiver.damage_c:

@@ -9,6 +9,7 @@ from transitions import Machine
 
 class State(StrEnum):
     STARTING = "starting"
+    HOMING = "homing"
     PARKING = "parking"
     PARKED = "parked"
     ACQUIRING = "acquiring"
@@ -42,6 +43,7 @@ TABLE = (
     Row("stop", _all_but(S.STOPPED), S.STOPPED, "emergency stop"),
     Row("fault", _all_but(S.FAULT), S.FAULT, "a drive fails"),
     Row("stow", _all_but(S.STOWING, S.STOWED), S.STOWING, "wind, or the operator"),
+    Row("home", _all_but(S.HOMING), S.HOMING, "a home switch is still to be found"),
     Row("park", _all_but(S.PARKING, S.PARKED), S.PARKING, "dusk, clock, mains, or the operator"),
     Row("off_sun", _all_but(S.OFF_SUN), S.OFF_SUN, "a trip, or the operator"),
     Row("move", _all_but(S.MANUAL), S.MANUAL, "the operator"),
