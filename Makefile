@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint format clean
+.PHONY: run test lint format clean campaign soak
 
 run: .venv/run.stamp  ## Start the demo; options go in ARGS="--port 8081"
 	$(BIN)/sunward demo $(ARGS)
@@ -18,6 +18,12 @@ lint: .venv/dev.stamp
 format: .venv/dev.stamp
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+
+campaign: .venv/dev.stamp  ## Random faults; ARGS="--profile dish --runs 500" or "--replay SEED"
+	$(BIN)/python -m tests.campaign $(ARGS)
+
+soak: .venv/dev.stamp  ## Thirty days with no fault, which must show no false trip
+	$(BIN)/python -m tests.campaign.soak $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

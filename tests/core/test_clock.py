@@ -1,0 +1,65 @@
+"""Clocks that are late, unsynchronised or stepped."""
+
+import pytest
+
+from tests.support import Story, site
+
+
+def test_a_stale_clock_at_boot_means_no_tracking_until_sync():
+    faults = ["clock-untrusted@0+90", "clock-step=-600@0+90"]
+    story = Story(faults=faults, axes_deg=(102, 38)).run(85)
+    assert story.last_lit_s < 4
+    assert story.axes_deg == pytest.approx((0, 3.2), abs=0.1)
+    assert "not synchronised" in story.status.why_not_tracking
+    assert story.world.flow_l_min > 34
+    story.reach("tracking")
+    assert story.world.pointing_error_deg < 0.05
+    assert story.tripped == ["clock-untrusted"]
+
+
+def test_a_lost_network_is_bridged_by_the_holdover_even_over_a_restart():
+    story = Story.tracking(clock={"holdover_h": 0.1})
+    story.fault("clock-untrusted").run(100).restart().run(200)
+    assert story.state == "tracking"
+    assert story.run(70).trips == ["clock-untrusted"]
+
+
+def test_a_site_with_only_an_rtc_tracks_unless_its_battery_is_flat():
+    assert Story.tracking(faults=["clock-untrusted@0"], clock={"trust": "rtc"}).tripped == []
+    flat = Story(faults=["clock-step=-1e9@0"], clock={"trust": "rtc"}).run(5)
+    assert flat.trips == ["clock-untrusted"]
+
+
+@pytest.mark.parametrize("step_s", [3600, -3600])
+def test_a_step_is_logged_and_neither_sun_is_swept(step_s):
+    story = Story.tracking()
+    assert story.seconds_to_dark(f"clock-step={step_s}", 8) < 2.5
+    story.watch_afresh()
+    assert story.run(5).restart().run(120).nearest_deg > 10
+    assert (story.state, story.trips) == ("parked", ["clock-step"])
+    assert any(f"{step_s:+}" in event for event in story.events)
+
+
+def test_a_step_while_the_daemon_is_down_is_noticed():
+    story = Story.tracking().fault("clock-step=900", after_s=1).restart()
+    assert story.trips == ["clock-step"]
+
+
+def test_a_step_moves_no_timer():
+    story = Story.tracking(limits={"wind_calm_s": 300}).fault("gust=20", 10).run(60)
+    story.fault("clock-step=3600").run(200)
+    assert "wind" in story.trips
+    assert "wind" not in story.run(60).trips
+
+
+def test_a_small_correction_is_only_logged():
+    story = Story.tracking().fault("clock-step=3").run(20)
+    assert story.tripped == []
+    assert "The clock stepped by +3.0 s." in story.events
+
+
+@pytest.mark.parametrize(("latitude_deg", "elevation_deg"), [(3.2, 50), (60, 90)])
+def test_a_stow_with_no_clock_is_as_high_as_the_sun_never_reaches(latitude_deg, elevation_deg):
+    story = Story(faults=["clock-untrusted@0", "gust=20@0"], site=site(latitude_deg, 101)).run(90)
+    assert story.state == "stowed"
+    assert story.axes_deg[1] == pytest.approx(elevation_deg, abs=0.1)
