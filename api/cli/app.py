@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from api.cli import check, demo, service, simulate, sun
+from api.cli import calibrate, check, demo, report, rig, service, simulate, sun
 from api.cli.common import reporting_bad_input
 
 app = typer.Typer(
@@ -15,7 +15,17 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-for command in (demo.demo, service.run, service.safe, check.check, sun.sun, simulate.simulate):
+for command in (
+    demo.demo,
+    service.run,
+    service.safe,
+    check.check,
+    sun.sun,
+    simulate.simulate,
+    rig.rig,
+    calibrate.calibrate,
+    report.report,
+):
     app.command()(reporting_bad_input(command))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from safety.device_settings import ModbusSettings, Sensors
 from stepper.settings import Amt21Settings, EncoderSettings, ModbusEncoderSettings
+from tracker.devices.fitted import fitted_sensors
 
 
 def bus_conflict(
@@ -14,11 +15,9 @@ def bus_conflict(
         "azimuth.encoder": azimuth,
         "elevation.encoder": elevation,
     }
-    for name, fitted in sensors:
-        for number, sensor in enumerate(fitted if isinstance(fitted, list) else [fitted], start=1):
-            if isinstance(sensor, ModbusSettings):
-                index = f"[{number}]" if isinstance(fitted, list) else ""
-                devices[f"sensors.{name}{index}"] = sensor
+    for sensor in fitted_sensors(sensors):
+        if isinstance(sensor.settings, ModbusSettings):
+            devices[sensor.key] = sensor.settings
 
     bus_on_port: dict[str, str] = {}
     first_on_bus: dict[str, str] = {}

@@ -1,0 +1,1 @@
+"""The world in real time, behind pins, serial ports and sensor files."""

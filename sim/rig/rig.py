@@ -1,0 +1,130 @@
+"""The virtual rig: build it in a folder, and keep its world up with the real clock."""
+
+import fcntl
+import os
+import select
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from random import Random
+from typing import Any
+
+import tomlkit
+
+from sim.faults import Fault
+from sim.rig.errors import RigError
+from sim.rig.header import Header
+from sim.rig.layout import beside_the_sun, rig_table
+from sim.rig.sysfs import Sysfs
+from sim.rig.wiring import Wiring
+from sim.settings import SimSettings
+from sim.trace import Trace
+from sim.weather.clear_sky import ClearSky
+from sim.world import World
+from tracker.settings_file import from_table
+
+TICKS_PER_S = 10
+CONFIG_NAME = "sunward.toml"
+CONFIG_MARK = "# Settings for the virtual rig. Each start of `sunward rig` replaces this file.\n"
+IMPOSSIBLE = {
+    "restart": "kill the controller and start it again yourself",
+    "clock-step": "the controller reads this computer's clock",
+    "clock-untrusted": "the controller reads this computer's clock",
+    "disk-full": "the controller writes to this computer's disk",
+}
+
+
+class Rig:
+    """Call `serve` over and over."""
+
+    def __init__(self, world: World, header: Header, wiring: Wiring, trace: Trace | None) -> None:
+        self.world = world
+        self.header = header
+        self.wiring = wiring
+        self._trace = trace
+        self._start_mono_s = time.monotonic() - (time.time() - world.start_utc_s)
+        self._ticks = 0
+
+    def serve(self) -> None:
+        """Sleep until the next tick or the next request on a port, and deal with it."""
+        ports = [port for port in self.wiring.ports.values() if port.plugged]
+        wait_s = self._start_mono_s + self._ticks / TICKS_PER_S - time.monotonic()
+        asked = select.select(ports, [], [], max(0.0, wait_s))[0]
+        now_mono_s = time.monotonic()
+        while self._start_mono_s + self._ticks / TICKS_PER_S <= now_mono_s:
+            self._tick()
+        self.header.play_until(now_mono_s)
+        for port in asked:
+            if port.plugged:
+                port.serve()
+
+    def _tick(self) -> None:
+        world, tick_s = self.world, self._ticks / TICKS_PER_S
+        self._ticks += 1
+        while world.elapsed_s < tick_s:
+            until_s = min(tick_s, world.faults.next_change_s)
+            # Writes count from when they were made, however late the rig gets to them.
+            self.header.play_until(self._start_mono_s + until_s)
+            world.advance_to(until_s)
+        self.wiring.refresh()
+        if self._trace:
+            self._trace.write(world)
+
+
+@contextmanager
+def open_rig(
+    folder: Path,
+    table: Mapping[str, Any],
+    model: type[SimSettings],
+    faults: Sequence[Fault] = (),
+    trace_file: Path | None = None,
+) -> Iterator[Rig]:
+    """Build the plant that the settings in `table` describe. The settings file comes last."""
+    for fault in faults:
+        if why := IMPOSSIBLE.get(fault.name):
+            raise RigError(
+                f"The rig cannot produce the fault {fault.name}: {why}. `sunward simulate` can."
+            )
+    folder = folder.resolve()
+    table = rig_table(from_table(model, table), table, folder, time.time())
+    settings = from_table(model, table)
+    with ExitStack() as stack:
+        try:
+            _take_over(folder, stack)
+            trace = None
+            if trace_file:
+                trace = Trace(stack.enter_context(trace_file.open("w", buffering=1, newline="")))
+            header = Header(folder)
+            stack.callback(header.close)
+            weather = ClearSky(settings.site)
+            weather.at(time.time())  # Slow the first time, which must not eat into the run.
+            utc_s = time.time()
+            world = World(settings, weather, utc_s, beside_the_sun(settings, utc_s), faults)
+            wiring = Wiring(world, header, Sysfs(folder / "sys"), Random(0))
+            stack.callback(wiring.close)
+            rig = Rig(world, header, wiring, trace)
+            rig.serve()
+            draft = folder / f".{CONFIG_NAME}"
+            draft.write_text(CONFIG_MARK + tomlkit.dumps(table), "utf-8")
+            draft.replace(folder / CONFIG_NAME)
+        except OSError as error:
+            raise RigError(f"Cannot write {error.filename or folder}: {error.strerror}.") from None
+        yield rig
+
+
+def _take_over(folder: Path, stack: ExitStack) -> None:
+    """Clear away what an earlier rig's plant left behind, but never a real dish's files."""
+    folder.mkdir(parents=True, exist_ok=True)
+    held = os.open(folder, os.O_RDONLY)
+    stack.callback(os.close, held)
+    try:
+        fcntl.flock(held, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise RigError(f"Another rig is running in {folder}; choose another --dir.") from None
+    config = folder / CONFIG_NAME
+    if config.exists():
+        if CONFIG_MARK.strip().encode() not in config.read_bytes():
+            raise RigError(f"{config} was not written by a rig; choose another --dir.")
+        config.unlink()
+        (folder / "state/state.json").unlink(missing_ok=True)

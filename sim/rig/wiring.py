@@ -1,0 +1,138 @@
+"""Connect the world to pins, ports and files, as the settings describe them."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from random import Random
+from typing import assert_never
+
+from safety import device_settings as kinds
+from sim import bench, probes
+from sim.rig.errors import RigError
+from sim.rig.gpio import HIGH, LOW, PinState
+from sim.rig.header import Header
+from sim.rig.protocols import Amt21Bus, ModbusBus, Probe, encoder_count, register_value
+from sim.rig.quantities import QUANTITIES
+from sim.rig.serial_port import SerialPort
+from sim.rig.stepper_driver import StepperDriver
+from sim.rig.sysfs import Sysfs
+from sim.shaft import Shaft
+from sim.world import World
+from stepper.settings import Amt21Settings
+from tracker.devices.fitted import fitted_sensors
+
+LEVELS = {"low": LOW, "high": HIGH}
+
+
+class Wiring:
+    """Ports answer when asked; everything else shows the world as of the last `refresh`."""
+
+    def __init__(self, world: World, header: Header, sysfs: Sysfs, random: Random) -> None:
+        settings = world.settings
+        self.drivers: dict[str, StepperDriver] = {}
+        self.encoders: dict[str, Probe] = {}
+        self.ports: dict[str, SerialPort] = {}
+        self._world = world
+        self._header = header
+        self._amt21: dict[str, Amt21Bus] = {}
+        self._modbus: dict[str, ModbusBus] = {}
+        self._sysfs = sysfs
+        self._displays: list[Callable[[], None]] = []
+        for shaft in (world.azimuth, world.elevation):
+            self._add_axis(shaft, probes.EncoderProbe(world, shaft, random))
+        for sensor in fitted_sensors(settings.sensors):
+            if sensor.quantity not in QUANTITIES:
+                raise RigError(f"The rig cannot simulate {sensor.key}.")
+            probe = QUANTITIES[sensor.quantity](world, sensor.place, random)
+            self._add_sensor(sensor.settings, probe)
+        for name, is_active in bench.switches(world).items():
+            if switch := getattr(settings.switches, name):
+                self._displays.append(partial(self._show_switch, switch, is_active))
+        for name, output in settings.outputs:
+            if output:
+                world.relays[name] = False
+                header.listeners[output.pin] = partial(self._switch_relay, name, output)
+        for name, bus in (self._amt21 | self._modbus).items():
+            self.ports[name] = SerialPort(Path(settings.buses[name].port), bus.answer)
+
+    def refresh(self) -> None:
+        for display in self._displays:
+            display()
+        settings, unplugged = self._world.settings, "serial-unplug" in self._world.faults.active
+        for name, port in self.ports.items():
+            if unplugged and name in (settings.azimuth.encoder.bus, settings.elevation.encoder.bus):
+                port.unplug()
+            else:
+                port.plug()
+
+    def close(self) -> None:
+        for port in self.ports.values():
+            port.unplug()
+
+    def _add_axis(self, shaft: Shaft, probe: Probe) -> None:
+        pins, encoder = shaft.settings.drive, shaft.settings.encoder
+        driver = self.drivers[shaft.name] = StepperDriver(pins, shaft.step)
+        self._header.listeners |= {
+            pins.step_pin: driver.on_step,
+            pins.dir_pin: driver.on_dir,
+            pins.enable_pin: driver.on_enable,
+        }
+        self.encoders[shaft.name] = probe
+
+        def angle_deg() -> float:
+            return self.encoders[shaft.name]()
+
+        if isinstance(encoder, Amt21Settings):
+            bus = self._amt21.setdefault(encoder.bus, Amt21Bus())
+            bus.encoders[encoder.address] = encoder, angle_deg
+        else:
+            registers = self._modbus.setdefault(encoder.bus, ModbusBus())
+            registers.add(encoder, lambda: encoder_count(encoder, angle_deg()))
+
+    def _add_sensor(self, settings: kinds.SensorSettings, probe: Probe) -> None:
+        if isinstance(settings, kinds.ModbusSettings):
+            bus = self._modbus.setdefault(settings.bus, ModbusBus())
+            bus.add(settings, partial(register_value, settings, probe))
+        else:
+            self._displays.append(lambda: self._show(settings, _reading(probe)))
+
+    def _show(
+        self,
+        settings: kinds.PulseSettings
+        | kinds.FlowSwitchSettings
+        | kinds.ThermocoupleSettings
+        | kinds.Ds18b20Settings
+        | kinds.IioSettings,
+        value: float | None,
+    ) -> None:
+        match settings:
+            case kinds.PulseSettings():
+                self._header.drive(settings.pin, PinState(hertz=(value or 0.0) / settings.per_hz))
+            case kinds.FlowSwitchSettings():
+                least_l_min = self._world.settings.limits.flow_min_l_min
+                self._show_switch(settings, lambda: (value or 0.0) >= least_l_min)
+            case kinds.ThermocoupleSettings():
+                self._sysfs.show_thermocouple(settings, value, self._world.air_c)
+            case kinds.Ds18b20Settings():
+                self._sysfs.show_ds18b20(settings, value)
+            case kinds.IioSettings():
+                self._sysfs.show_channel(settings, value)
+            case _:
+                assert_never(settings)
+
+    def _show_switch(
+        self,
+        settings: kinds.SwitchSettings | kinds.FlowSwitchSettings,
+        is_active: Callable[[], bool],
+    ) -> None:
+        self._header.drive(settings.pin, PinState(int(is_active() == (settings.active == "high"))))
+
+    def _switch_relay(self, name: str, output: kinds.OutputSettings, level: int, _: float) -> None:
+        self._world.relays[name] = level == LEVELS[output.active]
+
+
+def _reading(probe: Probe) -> float | None:
+    try:
+        return probe()
+    except probes.Silent:
+        return None
