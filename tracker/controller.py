@@ -15,6 +15,7 @@ from tracker.events import EventLog
 from tracker.geometry import Pose, separation_deg
 from tracker.keepout import KeepOut
 from tracker.memory import Memory, Scribe, recall
+from tracker.meters import Meters
 from tracker.mount import Mount
 from tracker.ports import Hardware
 from tracker.resting import RestingPlaces
@@ -67,6 +68,7 @@ class Controller:
         self.interlocks = Interlocks(
             limits, settings.receiver, settings.sensors, wind_stowed, start_mono_s
         )
+        self.meters = Meters(settings, hardware, self.interlocks, start_mono_s)
         self._estop = hardware.switches.get("estop", absent)
         self._mains_lost = hardware.switches.get("mains_lost", absent)
         self._settled = Lasting(SETTLED_S)
@@ -99,6 +101,10 @@ class Controller:
     def daytime(self) -> bool:
         return self.sky.sun.elevation_deg >= self.settings.tracking.min_elevation_deg
 
+    @property
+    def on_sun(self) -> bool:
+        return self.permitted and self.separation_deg < LIT_DEG
+
     def _read(self, now_mono_s: float) -> None:
         hardware, found = self.hardware, Findings()
         if step_s := self.sky.read(now_mono_s, found):
@@ -118,9 +124,10 @@ class Controller:
             self._estop(),
             self._mains_lost(),
             self.cooling.pump_on,
-            self.permitted and self.separation_deg < LIT_DEG,
+            self.on_sun,
         )
         self.interlocks.check(inputs, now_mono_s, found)
+        self.meters.read(now_mono_s)
         if problem := hardware.store.problem:
             found["storage"] = f"The state cannot be saved: {problem}."
         state = self.modes.state

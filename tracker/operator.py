@@ -47,6 +47,8 @@ class Operator:
             return Outcome(True, "The motors are stopped until a reset. The pump keeps running.")
         if name == "reset":
             return self._reset(command)
+        if name == "nudge" or name == "mark" or name == "scan" or name == "calibrate":
+            return Outcome(False, "Not available.")
         refusal = self._refusal(name)
         if name == "move" and not refusal:
             refusal = self._aim(command)

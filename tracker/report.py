@@ -8,7 +8,17 @@ from tracker.controller import Controller
 from tracker.drive import Drive
 from tracker.geometry import Pose
 from tracker.states import State
-from tracker.status import AxisStatus, CauseStatus, Direction, ReadingStatus, Status, iso_utc
+from tracker.status import (
+    AxisStatus,
+    CauseStatus,
+    Direction,
+    PlantStatus,
+    PointingStatus,
+    PowerStatus,
+    ReadingStatus,
+    Status,
+    iso_utc,
+)
 
 BY_WISH = {
     "off-sun": "The operator turned the dish off the sun.",
@@ -44,8 +54,13 @@ def why_not_tracking(controller: Controller) -> str | None:
 
 def status(controller: Controller) -> Status:
     latch, now_mono_s = controller.latch, controller.now_mono_s
-    channels = controller.interlocks.channels
-    readings = {name: _reading(channel, now_mono_s) for name, channel in channels.items()}
+    settings, limits, meters = controller.settings, controller.settings.limits, controller.meters
+    low = {"flow": limits.flow_min_l_min, "resistivity": limits.resistivity_min_mohm_cm}
+    high = {"coolant_temp": limits.coolant_trip_c, "wind": limits.wind_stow_m_s}
+    readings = {
+        name: _reading(channel, now_mono_s, low.get(name), high.get(name))
+        for name, channel in {**controller.interlocks.channels, **meters.channels}.items()
+    }
     temperature = controller.interlocks.temperature
     cells = [cell.channel for cell in temperature.cells]
     readings["cell_estimate"] = ReadingStatus(
@@ -53,6 +68,7 @@ def status(controller: Controller) -> Status:
         "°C",
         _number(now_mono_s - min(cell.mono_s for cell in cells)),
         all(cell.valid for cell in cells),
+        high=limits.cell_trip_c,
     )
     return Status(
         state=controller.modes.state.value,
@@ -79,6 +95,18 @@ def status(controller: Controller) -> Status:
             )
             if name in controller.hardware.outputs
         },
+        plant=PlantStatus(
+            settings.profile,
+            settings.site.latitude_deg,
+            settings.site.longitude_deg,
+            settings.tracking.off_sun_deg,
+            settings.receiver.line_half_length_deg,
+            settings.tracking.min_elevation_deg,
+        ),
+        dish=_direction(controller.mount.pose) if controller.mount.known else None,
+        pointing=PointingStatus(_number(controller.separation_deg) if controller.on_sun else None),
+        heat=_power(*meters.heat_w()),
+        electric=_power(*meters.electric_w(controller.on_sun)),
     )
 
 
@@ -91,9 +119,15 @@ def _axis(drive: Drive, now_mono_s: float) -> AxisStatus:
     )
 
 
-def _reading(channel: Channel, now_mono_s: float) -> ReadingStatus:
-    age_s = max(0.0, now_mono_s - channel.mono_s)
-    return ReadingStatus(_number(channel.value), channel.unit, _number(age_s), channel.valid)
+def _reading(
+    channel: Channel, now_mono_s: float, low: float | None, high: float | None
+) -> ReadingStatus:
+    age_s = _number(max(0.0, now_mono_s - channel.mono_s))
+    return ReadingStatus(_number(channel.value), channel.unit, age_s, channel.valid, low, high)
+
+
+def _power(value_w: float, measured: bool) -> PowerStatus:
+    return PowerStatus(_number(round(value_w, 1)), "measured" if measured else "estimated")
 
 
 def _direction(pose: Pose) -> Direction:

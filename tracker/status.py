@@ -31,12 +31,14 @@ class AxisStatus:
 
 @dataclass(frozen=True)
 class ReadingStatus:
-    """The last believable value, which counts only while `valid`."""
+    """The last believable value, which counts only while `valid`, and its trip limits."""
 
     value: float | None
     unit: str
     age_s: float | None
     valid: bool
+    low: float | None = None
+    high: float | None = None
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,43 @@ class CauseStatus:
     time_utc: str
     latched: bool
     standing: bool
+
+
+@dataclass(frozen=True)
+class PlantStatus:
+    """What does not change while the controller runs. The line's length is 0 for a point focus."""
+
+    profile: str
+    latitude_deg: float
+    longitude_deg: float
+    off_sun_deg: float
+    line_half_length_deg: float
+    min_elevation_deg: float
+
+
+@dataclass(frozen=True)
+class PowerStatus:
+    value_w: float | None
+    source: Literal["measured", "estimated"]
+
+
+@dataclass(frozen=True)
+class PointingStatus:
+    """The error is None unless the dish is on the sun. From `encoders` it is only a belief.
+
+    The trim is to the right and upward, on the sky. `calibration` is the last fit's verdict.
+    """
+
+    error_deg: float | None = None
+    error_source: Literal["sensor", "encoders"] = "encoders"
+    guide: Literal["none", "guiding", "holding", "searching", "scanning"] = "none"
+    trim_right_deg: float = 0.0
+    trim_up_deg: float = 0.0
+    has_sun_sensor: bool = False
+    can_scan: bool = False
+    model_id: int | None = None
+    calibrating: bool = False
+    calibration: str | None = None
 
 
 @dataclass(frozen=True)
@@ -68,6 +107,11 @@ class Status:
     axes: dict[str, AxisStatus]
     readings: dict[str, ReadingStatus]
     outputs: dict[str, bool]
+    plant: PlantStatus
+    dish: Direction | None
+    pointing: PointingStatus
+    heat: PowerStatus
+    electric: PowerStatus
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,15 @@ import threading
 import time
 
 from tracker.commands import Outcome
-from tracker.status import AxisStatus, Direction, Event, Status
+from tracker.status import (
+    AxisStatus,
+    Direction,
+    Event,
+    PlantStatus,
+    PointingStatus,
+    PowerStatus,
+    Status,
+)
 
 TOKEN = "test-token"
 AUTH = {"Authorization": f"Bearer {TOKEN}"}
@@ -43,6 +51,11 @@ class FakeController:
             axes={"azimuth": AxisStatus(365.0, None, False, 0.1)},
             readings={},
             outputs={"pump": True},
+            plant=PlantStatus("nipc", 3.2, 101.7, 10.0, 0.0, 5.0),
+            dish=Direction(5.0, 60.0),
+            pointing=PointingStatus(),
+            heat=PowerStatus(None, "estimated"),
+            electric=PowerStatus(None, "estimated"),
         )
 
     def command(self, command):
