@@ -1,0 +1,1 @@
+"""The pointing accuracy report."""

@@ -1,0 +1,94 @@
+"""What is stored about pointing."""
+
+from math import remainder
+from typing import Literal, NamedTuple, Self
+
+from pydantic import BaseModel
+
+from tracker.geometry import Pose
+from tracker.pointing.settings import Terms
+from tracker.settings import Settings
+from tracker.site import Site
+
+SightingSource = Literal["sensor", "operator", "scan"]
+ErrorSource = Literal["sensor", "truth"]
+
+# About 100 m. A better fix of the same place moves the computed sun by no more than this.
+SAME_SITE_DEG = 0.001
+
+
+class PointingError(Exception):
+    """The text names the cause, for the user."""
+
+
+class Sighting(NamedTuple):
+    """At these encoder angles the dish was dead on the sun, whose direction is the apparent one."""
+
+    utc_s: float
+    sun: Pose
+    encoders: Pose
+    source: SightingSource
+
+
+class ErrorSample(NamedTuple):
+    """The angle from the optical axis to the sun while tracking. None means not measured."""
+
+    utc_s: float
+    error_deg: float
+    wind_m_s: float | None
+    dni_w_m2: float | None
+    source: ErrorSource
+
+
+class Setup(BaseModel, frozen=True):
+    """The settings that give a sighting its meaning.
+
+    A new `zero_deg` may correct a number or follow a remounted encoder. Nothing tells which, so
+    sightings and models are never converted: they serve only under the setup they were made in.
+    """
+
+    site: Site
+    # For each axis: zero_deg, reversed and turns_per_axis_turn.
+    encoders: tuple[tuple[float, bool, float], ...]
+
+    @classmethod
+    def of(cls, settings: Settings) -> Self:
+        encoders = (settings.azimuth.encoder, settings.elevation.encoder)
+        return cls(
+            site=settings.site,
+            encoders=tuple((e.zero_deg, e.reversed, e.turns_per_axis_turn) for e in encoders),
+        )
+
+    def matches(self, other: "Setup") -> bool:
+        here, there = self.site, other.site
+        return (
+            self.encoders == other.encoders
+            and abs(here.latitude_deg - there.latitude_deg) <= SAME_SITE_DEG
+            and abs(remainder(here.longitude_deg - there.longitude_deg, 360.0)) <= SAME_SITE_DEG
+        )
+
+
+class FitReport(BaseModel, frozen=True):
+    """Errors are angles on the sky. Terms without an uncertainty were not freed."""
+
+    since_utc_s: float | None
+    first_utc_s: float
+    last_utc_s: float
+    sightings: dict[SightingSource, int]
+    outliers: int
+    declination_span_deg: float
+    uncertainty_deg: dict[str, float]
+    fitted_rms_deg: float
+    held_out_rms_deg: float
+    held_out_p95_deg: float
+    # The model that was active, on the same sightings.
+    previous_rms_deg: float
+
+
+class StoredModel(BaseModel, frozen=True):
+    """Number 0 is the terms in the settings, which have no time and no report."""
+
+    number: int
+    terms: Terms
+    made_utc_s: float | None = None
+    report: FitReport | None = None
