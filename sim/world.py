@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from math import exp
 
 from sim.faults import Fault, Schedule
-from sim.nipc import NipcReceiver
 from sim.optical_axis import off_axis_deg, sun_in_dish
+from sim.plants.catalogue import model_of
+from sim.plants.transient import Receiver
 from sim.settings import SimSettings
 from sim.shaft import Shaft
 from sim.weather.conditions import Weather
@@ -13,6 +14,7 @@ from tracker.sun import SunPath
 
 WEATHER_EVERY_S = 1.0
 FLOW_LOW_FRACTION = 0.4
+CONDUCTIVE_MOHM_CM = 0.2
 # The sine of the elevation at which the sun's upper edge sets.
 SET_BELOW = -0.0047
 
@@ -38,7 +40,9 @@ class World:
         self.relays = {"pump": False}
         self.flow_l_min = 0.0
         self.dni_w_m2, self.air_c, self._wind_m_s = weather.at(start_utc_s)
-        self.receiver = NipcReceiver(settings.plant, len(settings.sensors.cell_temp), self.air_c)
+        model = model_of(settings.plant)
+        self.receiver = Receiver(model, len(settings.sensors.cell_temp), self.air_c)
+        self._pumped_l_min = model.flow_kg_s / model.kg_s_per_l_min
         self.peak_cell_c = self.air_c
         self._weather = weather
         self._weather_due_s = 0.0
@@ -56,6 +60,12 @@ class World:
         return max(self._wind_m_s, self.faults.gust_m_s)
 
     @property
+    def resistivity_mohm_cm(self) -> float:
+        clean_mohm_cm = self.receiver.model.resistivity_mohm_cm
+        spoilt = "coolant-conductive" in self.faults.active
+        return min(clean_mohm_cm, CONDUCTIVE_MOHM_CM) if spoilt else clean_mohm_cm
+
+    @property
     def pointing_error_deg(self) -> float:
         return off_axis_deg(self.sun_seen)
 
@@ -69,14 +79,14 @@ class World:
         mains = "mains-loss" not in active
         wanted_l_min = 0.0
         if mains and relays["pump"] and "pump-stop" not in active:
-            wanted_l_min = plant.flow_l_min * (FLOW_LOW_FRACTION if "flow-low" in active else 1.0)
+            wanted_l_min = self._pumped_l_min * (FLOW_LOW_FRACTION if "flow-low" in active else 1.0)
         lag = exp(-dt_s / plant.pump_lag_s)
         self.flow_l_min = wanted_l_min + (self.flow_l_min - wanted_l_min) * lag
         fan = mains and relays.get("fan", relays["pump"]) and "fan-stop" not in active
         self._look()
-        receiver = self.receiver
+        receiver, hot_spot = self.receiver, "hot-spot" in active
         receiver.advance(
-            dt_s, self.dni_w_m2, self.air_c, self.flow_l_min, fan, "hot-spot" in active
+            dt_s, self.dni_w_m2, self.air_c, self._wind_m_s, self.flow_l_min, fan, hot_spot
         )
         if receiver.cell_c > self.peak_cell_c:
             self.peak_cell_c = receiver.cell_c

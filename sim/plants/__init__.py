@@ -1,0 +1,1 @@
+"""The receivers' physics. Only `steady`, `facts` and `sweep` need numpy."""

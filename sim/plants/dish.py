@@ -1,0 +1,87 @@
+"""The dish: cells on a copper plate, immersed in the coolant inside a glass tube."""
+
+from math import pi
+from typing import NamedTuple
+
+from sim.plants.fluids import LAMINAR_BELOW_RE, Coolant, Duct
+from sim.plants.model import HeldInletModel, Value
+from sim.plants.optics import PointFocus, blurred
+from sim.plants.settings import CoolantName, DishPlant
+
+CELL_M2 = 1e-4
+
+
+class Filling(NamedTuple):
+    """A coolant and how it is run. `passes` is the light that gets through it and the tube."""
+
+    coolant: Coolant
+    flow_kg_s: float = 0.625
+    inlet_c: float = 30.0
+    passes: float = 0.80
+
+
+# The alcohol and the ester are assumed to run as the water does.
+FILLINGS: dict[CoolantName, Filling] = {
+    "water": Filling(Coolant(1000, 4181, 0.58, 0.00089, 100, 0.0)),
+    "isopropyl-alcohol": Filling(Coolant(786, 2721, 0.16, 0.0020, 82)),
+    "ethyl-acetate": Filling(Coolant(897, 1932, 0.14, 0.00043, 77)),
+    "silicone-oil": Filling(Coolant(913, 1550, 0.12, 0.0046, 140), 1.833, 44.7, 0.75),
+}
+
+
+class Dish(HeldInletModel):
+    """The module lies level. Zone 0 is at the outlet end, which is the hottest."""
+
+    reynolds_range = (LAMINAR_BELOW_RE, 1e6)
+
+    def __init__(self, plant: DishPlant) -> None:
+        filling = FILLINGS[plant.coolant]
+        inlet_c = filling.inlet_c if plant.inlet_c is None else plant.inlet_c
+        super().__init__(inlet_c, plant.loop_lag_s, plant.efficiency, plant.efficiency_loss_per_k)
+        self.optics = PointFocus(
+            plant.focal_m,
+            blurred(plant.image_m, plant.plate_length_m, plant.focal_m),
+            blurred(plant.image_m, plant.plate_width_m, plant.focal_m),
+        )
+        self.coolant = filling.coolant
+        self.flow_kg_s = plant.flow_kg_s or filling.flow_kg_s
+        self.light_m2 = plant.suns * plant.cells * CELL_M2 * (plant.passes or filling.passes)
+        self.stack_k_w = plant.stack_m2_k_w / (plant.cells * CELL_M2)
+        self.plate_j_k = plant.plate_j_k
+        self.resistivity_mohm_cm = plant.resistivity_mohm_cm
+        self._plant = plant
+        # The plate splits the tube in two.
+        radius_m = plant.tube_diameter_m / 2
+        self._half = Duct(pi * radius_m**2 / 2, (2 + pi) * radius_m, plant.plate_length_m)
+        self._pipe = Duct.round(plant.pipe_diameter_m, plant.pipe_length_m)
+        self._glass_m2 = pi * plant.tube_diameter_m * plant.tube_length_m
+
+    def reynolds(self, flow_kg_s: float) -> float:
+        """As the study has it, with the whole flow in one half."""
+        return self._half.reynolds(self.coolant, flow_kg_s)
+
+    def pump_w(self, flow_kg_s: float) -> float:
+        return self._pipe.pumping_w(self.coolant, flow_kg_s) / self._plant.pump_efficiency
+
+    def film_w_m2_k(self, flow_kg_s: float) -> float:
+        half = self._half
+        nusselt: float = (
+            0.036
+            * self.reynolds(flow_kg_s) ** 0.8
+            * self.coolant.prandtl ** (1 / 3)
+            * (half.diameter_m / half.length_m) ** 0.055
+        )
+        return nusselt * self.coolant.w_m_k / half.diameter_m
+
+    def plate_to_inlet_w_k(self, flow_kg_s: float) -> float:
+        faces_m2 = 2 * self._plant.plate_length_m * self._plant.plate_width_m
+        return self.with_warming_w_k(self.film_w_m2_k(flow_kg_s) * faces_m2, flow_kg_s)
+
+    def plate_to_air_w_k(self, wind_m_s: Value) -> Value:
+        return (5.7 + 3.8 * wind_m_s) * self._glass_m2
+
+    def zone_weights(self, zones: int) -> list[float]:
+        # A turbulent boundary layer thickens along a plate, and h falls as distance^-0.2.
+        local = [(zones - zone - 0.5) ** -0.2 for zone in range(zones)]
+        mean = sum(local) / zones
+        return [each / mean for each in local]

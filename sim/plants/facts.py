@@ -1,0 +1,57 @@
+"""What the controller's `[receiver]` table should say, worked out from `[plant]`."""
+
+from safety.settings import ReceiverSettings
+from sim.plants.catalogue import model_of
+from sim.plants.steady import steady
+from sim.settings import SimSettings
+
+# The facts that safety rests on: 1 if a larger figure is the more cautious, else -1.
+CAUTIOUS = {
+    "heat_w": 1,
+    "heat_capacity_j_k": -1,
+    "cell_above_sensor_k": 1,
+    "working_c": 1,
+    "dark_deg": 1,
+    "line_half_length_deg": 1,
+}
+
+
+def receiver_facts(settings: SimSettings) -> ReceiverSettings:
+    """At the settings' design DNI, in 30 °C air."""
+    model, stated = model_of(settings.plant), settings.receiver
+    zones, dni_w_m2 = len(settings.sensors.cell_temp), stated.design_dni_w_m2
+    cooled, fanless = (steady(model, zones, dni_w_m2, fan=fan) for fan in (True, False))
+    light_w = model.light_m2 * dni_w_m2
+    # A cell makes the most heat where it is least efficient: at its limit.
+    heat_w = light_w * (model.absorbs - model.efficiency_at(stated.damage_c))
+    return stated.model_copy(
+        update={
+            "heat_w": heat_w,
+            "heat_capacity_j_k": model.plate_j_k + model.cells_j_k,
+            "cell_above_sensor_k": heat_w * model.stack_k_w,
+            "working_c": float(cooled.hottest_cell_c),
+            "dark_deg": model.optics.dark_deg,
+            "line_half_length_deg": model.optics.line_half_length_deg,
+            "electric_w": light_w * model.efficiency or None,
+            "electric_loss_per_k": model.efficiency and model.efficiency_per_k / model.efficiency,
+            "coolant_j_l_k": model.coolant.j_kg_k * model.coolant.kg_m3 / 1000,
+            "sensor_to_coolant_w_k": float(cooled.heat_w / (cooled.sensor_c - cooled.inlet_c)),
+            "fan_w": model.fan_w,
+            "fan_gain_k": float(fanless.cell_c - cooled.cell_c),
+            "coolant_freezes_c": model.coolant.freezes_c,
+        }
+    )
+
+
+def optimistic_facts(settings: SimSettings) -> list[str]:
+    """A line for each fact of `[receiver]` that is less cautious than `[plant]` works out to."""
+    facts, lines = receiver_facts(settings), []
+    for key, sign in CAUTIOUS.items():
+        stated, modelled = getattr(settings.receiver, key), getattr(facts, key)
+        # Whoever copies the figure from this message must be believed.
+        if sign * (float(f"{modelled:.4g}") - stated) > 0 and sign * (modelled - stated) > 0:
+            lines.append(
+                f"receiver.{key} = {stated:g} is more optimistic than the {modelled:.4g} that "
+                "[plant] gives. Correct whichever is wrong."
+            )
+    return lines

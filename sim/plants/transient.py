@@ -1,0 +1,99 @@
+"""A receiver from moment to moment. It runs every tick, so it keeps to plain floats."""
+
+from math import exp
+
+from sim.optical_axis import Vector
+from sim.plants.model import Model
+from sim.plants.optics import DARK
+
+# Below this share of its nominal flow the loop no longer feels its exchanger.
+FLOWING_FRACTION = 0.05
+
+
+class Receiver:
+    """`cell_c` is the hottest cell, `coolant_c` the inlet, `heat_w` what the coolant takes.
+
+    A hot spot halves the cooling of the first zone.
+    """
+
+    def __init__(self, model: Model, zones: int, air_c: float) -> None:
+        self.model = model
+        self.sensed_c = [air_c] * zones
+        self.coolant_c = self.cell_c = self.mean_cell_c = air_c
+        self.on_cell_fraction = 0.0
+        self.absorbed_w = self.electric_w = self.heat_w = self.to_air_w = 0.0
+        self._light = DARK
+        self._uneven_k = 0.0
+        self._cooled_by = (0.0, False)
+        self._zones_w_k = [0.0] * zones
+        self._flowing = False
+
+    def illuminate(self, seen: Vector | None) -> None:
+        """`seen` is the sun in the dish's frame, or None if it has set."""
+        self._light = DARK if seen is None else self.model.optics.light(seen)
+        self.on_cell_fraction = self._light[0]
+
+    def advance(
+        self,
+        dt_s: float,
+        dni_w_m2: float,
+        air_c: float,
+        wind_m_s: float,
+        flow_l_min: float,
+        fan: bool,
+        hot_spot: bool,
+    ) -> None:
+        if dt_s <= 0:
+            return
+        if (flow_l_min, hot_spot) != self._cooled_by:
+            self._set_cooling(flow_l_min, hot_spot)
+        model, zones_c, was_c = self.model, self.sensed_c, self.mean_cell_c
+        on_cells, on_receiver, on_brightest = self._light
+        light_w, efficiency = model.light_m2 * dni_w_m2, model.efficiency_at(was_c)
+        self.absorbed_w = light_w * on_receiver * model.absorbs
+        self.electric_w = light_w * on_cells * efficiency
+        dead_on_w = light_w * (model.absorbs - efficiency)
+
+        # An implicit step, so that cells with no heat capacity follow the light at once.
+        plate_c, stack_k_w = sum(zones_c) / len(zones_c), model.stack_k_w
+        face_w_k, inertia_w_k = (
+            model.cells_to_air_w_k(was_c, air_c, wind_m_s),
+            model.cells_j_k / dt_s,
+        )
+        through_w = (
+            dead_on_w * on_cells - face_w_k * (plate_c - air_c) - inertia_w_k * (plate_c - was_c)
+        ) / (1 + stack_k_w * (face_w_k + inertia_w_k))
+        self.mean_cell_c = plate_c + through_w * stack_k_w
+        self.to_air_w = face_w_k * (self.mean_cell_c - air_c)
+        beside_w = light_w * model.absorbs * (on_receiver - on_cells)
+        self._warm_plate(dt_s, through_w + beside_w, air_c, model.plate_to_air_w_k(wind_m_s))
+
+        # Half in the light, the lit cells are hotter than the mean.
+        uneven_k = dead_on_w * (on_brightest - on_cells) * stack_k_w
+        self._uneven_k += (uneven_k - self._uneven_k) / (1 + stack_k_w * inertia_w_k)
+        self.cell_c = max(zones_c) + through_w * stack_k_w + self._uneven_k
+
+        idle_c, loop_k_w, lag_s = model.loop(air_c, self._flowing, fan)
+        self.coolant_c += (idle_c + self.heat_w * loop_k_w - self.coolant_c) * dt_s / (lag_s + dt_s)
+
+    def _set_cooling(self, flow_l_min: float, hot_spot: bool) -> None:
+        model, self._cooled_by = self.model, (flow_l_min, hot_spot)
+        flow_kg_s = flow_l_min * model.kg_s_per_l_min
+        self._flowing = flow_kg_s > FLOWING_FRACTION * model.flow_kg_s
+        self._zones_w_k = model.zones_w_k(flow_kg_s, len(self.sensed_c))
+        if hot_spot:
+            self._zones_w_k[0] /= 2
+
+    def _warm_plate(self, dt_s: float, in_w: float, air_c: float, air_w_k: float) -> None:
+        zones_c, inlet_c, k_per_w = self.sensed_c, self.coolant_c, dt_s / self.model.plate_j_k
+        carried_w = above_air_k = 0.0
+        for zone, cooling_w_k in enumerate(self._zones_w_k):
+            total_w_k, was_c = cooling_w_k + air_w_k, zones_c[zone]
+            settled_c = (in_w + cooling_w_k * inlet_c + air_w_k * air_c) / total_w_k
+            lags = total_w_k * k_per_w
+            zones_c[zone] = now_c = settled_c + (was_c - settled_c) * exp(-lags)
+            over_step_c = settled_c - (now_c - was_c) / lags
+            carried_w += cooling_w_k * (over_step_c - inlet_c)
+            above_air_k += over_step_c - air_c
+        self.heat_w = carried_w / len(zones_c)
+        self.to_air_w += air_w_k * above_air_k / len(zones_c)
