@@ -73,6 +73,7 @@ CAUSES: dict[str, Cause] = {
     "memory-lost": Cause(OFF_SUN, LATCHES, "The stored state is damaged: past trips are unknown"),
     "storage": Cause(WARN, 0, "The state cannot be saved, so a restart would forget it"),
     "dni-sensor": Cause(WARN, 10, "No valid DNI reading; the strongest sun is assumed"),
+    "sun-sensor": Cause(WARN, 30, "The sun sensor is blind in sunshine, or asks for too much"),
     "freeze": Cause(WARN, 600, "The coolant or the receiver is within 3 K of freezing"),
     "move-overdue": Cause(WARN, 0, "Parking or stowing takes too long"),
 }

@@ -145,6 +145,15 @@ AnalogSettings = Annotated[ModbusSettings | IioSettings, _BY_DRIVER]
 SensorSettings = FlowSettings | TemperatureSettings
 
 
+class SunSensorSettings(Section):
+    """Each quadrant is named for where the sun is when it gets most light, seen from behind."""
+
+    upper_left: AnalogSettings
+    upper_right: AnalogSettings
+    lower_left: AnalogSettings
+    lower_right: AnalogSettings
+
+
 class Sensors(Section):
     """Flow and cell temperature are required; a site may lack the others."""
 
@@ -156,6 +165,7 @@ class Sensors(Section):
     resistivity: AnalogSettings | None = None
     outlet_temp: TemperatureSettings | None = None
     power: AnalogSettings | None = None
+    sun: SunSensorSettings | None = None
 
 
 class Switches(Section):

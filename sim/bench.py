@@ -5,12 +5,13 @@ from collections.abc import Callable
 from functools import partial
 from random import Random
 
-from safety.device_settings import PulseSettings, SensorSettings
+from safety.device_settings import PulseSettings
 from safety.pulse_rate import PulseRate
 from safety.readings import Sample
 from sim import probes
 from sim.world import World
 from stepper.motor import Motor
+from tracker.devices.fitted import Fitted, by_quantity, fitted_sensors
 from tracker.ports import AxisHardware, Hardware, Sensor
 
 # The Pi has been up this long, so that nothing can rely on time starting at zero.
@@ -119,18 +120,21 @@ class Bench:
     def __init__(self, world: World, seed: int) -> None:
         self.card = Card(world)
         self._world = world
-        self._random = random = Random(seed)
+        random = Random(seed)
         self._encoders = [
             probes.EncoderProbe(world, shaft, random) for shaft in (world.azimuth, world.elevation)
         ]
-        zones = range(len(world.settings.sensors.cell_temp))
-        self._cells = [probes.ThermocoupleProbe(world, zone, random) for zone in zones]
-        self._coolant = probes.ThermocoupleProbe(world, None, random)
+        self._probes = [
+            (fitted, probes.QUANTITIES[fitted.quantity](world, fitted.place, random))
+            for fitted in fitted_sensors(world.settings.sensors)
+        ]
 
     def connect(self) -> Hardware:
         """Ports for a newly started controller. Its step counters start at zero."""
-        world, random, settings = self._world, self._random, self._world.settings
-        sensors = settings.sensors
+        world, settings = self._world, self._world.settings
+        sensors: dict[str, list[Sensor]] = {}
+        for fitted, probe in self._probes:
+            sensors.setdefault(fitted.quantity, []).append(self._sensor(fitted, probe))
         self.card.waiting = None
         azimuth, elevation = (
             AxisHardware(Motor(shaft.settings, shaft.step), Polled(world, probe, ENCODER_EVERY_S))
@@ -139,11 +143,7 @@ class Bench:
         return Hardware(
             azimuth=azimuth,
             elevation=elevation,
-            flow=self._sensor(sensors.flow, lambda: world.flow_l_min, FLOW_EVERY_S),
-            cell_temps=list(map(self._sensor, sensors.cell_temp, self._cells)),
-            coolant_temp=self._optional(sensors.coolant_temp, self._coolant),
-            wind=self._optional(sensors.wind, partial(probes.wind_m_s, world, random)),
-            dni=self._optional(sensors.dni, partial(probes.dni_w_m2, world, random)),
+            **by_quantity(sensors),
             switches={
                 name: switch
                 for name, switch in switches(world).items()
@@ -159,17 +159,12 @@ class Bench:
             background=lambda job: job(),
         )
 
-    def _sensor(
-        self, settings: SensorSettings, probe: Callable[[], float], every_s: float = SLOW_EVERY_S
-    ) -> Sensor:
-        if isinstance(settings, PulseSettings):
-            return PulseMeter(self._world, probe, settings.per_hz)
-        return Polled(self._world, probe, every_s)
-
-    def _optional(
-        self, settings: SensorSettings | None, probe: Callable[[], float]
-    ) -> Sensor | None:
-        return self._sensor(settings, probe) if settings else None
+    def _sensor(self, fitted: Fitted, probe: probes.Probe) -> Sensor:
+        if isinstance(fitted.settings, PulseSettings):
+            return PulseMeter(self._world, probe, fitted.settings.per_hz)
+        return Polled(
+            self._world, probe, FLOW_EVERY_S if fitted.quantity == "flow" else SLOW_EVERY_S
+        )
 
 
 def switches(world: World) -> dict[str, Callable[[], bool]]:

@@ -17,6 +17,7 @@ PLAIN = (
     "temp-zero",
     "temp-frozen",
     "hot-spot",
+    "coolant-conductive",
     "serial-unplug",
     "lost-steps",
     "jam-azimuth",
@@ -36,7 +37,11 @@ ON_AXES = {
     "limit-switch": ("azimuth",),
 }
 # These need a number: its placeholder and its range.
-WITH_NUMBER = {"gust": ("M_S", 0.0, 70.0), "clock-step": ("SECONDS", -1e9, 1e9)}
+WITH_NUMBER = {
+    "gust": ("M_S", 0.0, 70.0),
+    "clock-step": ("SECONDS", -1e9, 1e9),
+    "sun-sensor-offset": ("DEG", -10.0, 10.0),
+}
 NAMES = (*PLAIN, *ON_AXES, *WITH_NUMBER)
 
 
@@ -112,5 +117,6 @@ class Schedule:
         self.active |= {f"{fault.name}:{axis}" for fault in now for axis in fault.axes}
         self.gust_m_s = max((fault.number for fault in now if fault.name == "gust"), default=0.0)
         self.clock_error_s = sum(fault.number for fault in now if fault.name == "clock-step")
+        self.sensor_offset_deg = sum(f.number for f in now if f.name == "sun-sensor-offset")
         edges_s = (edge_s for fault in self.faults for edge_s in (fault.start_s, fault.end_s))
         self.next_change_s = min((s for s in edges_s if s > elapsed_s), default=math.inf)

@@ -3,7 +3,9 @@
 A probe returns a number, or raises `Silent` if the device would give no reading.
 """
 
-from math import exp
+from collections.abc import Callable
+from functools import partial
+from math import atan2, degrees, exp
 from random import Random
 
 from sim.shaft import Shaft
@@ -14,6 +16,14 @@ THERMOCOUPLE_NOISE_C = 0.1
 THERMOCOUPLE_LAG_S = 0.4
 WIND_NOISE_M_S = 0.1
 DNI_NOISE_W_M2 = 1.0
+POWER_NOISE_SHARE = 0.003
+SUN_VIEW_DEG = 3.0
+SUN_NOISE_DEG = 0.005
+SUN_BLIND_W_M2 = 200.0
+# One converter reads the quadrants in turn, this far apart.
+QUADRANT_SKEW_S = 0.017
+# A cloud's edge hides one side of the sun's disc: the most that this moves its centre.
+CLOUD_SHIFT_DEG = 0.15
 # The share of random frames that pass an AMT21's two check bits.
 GARBAGE_PASSES = 0.25
 
@@ -34,12 +44,14 @@ class EncoderProbe:
         self._random = random
         self._frozen = f"encoder-frozen:{shaft.name}"
         self._garbage = f"encoder-garbage:{shaft.name}"
-        self._count = round(shaft.angle_deg / self._count_deg)
+        self._reads_deg = shaft.errors.encoder_deg
+        self._count = round(self._reads_deg(shaft.angle_deg) / self._count_deg)
 
     def __call__(self) -> float:
         active, random = self._faults.active, self._random
         if self._frozen not in active:
-            self._count = round(self._shaft.angle_deg / self._count_deg + random.gauss(0.0, 1.0))
+            true_count = self._reads_deg(self._shaft.angle_deg) / self._count_deg
+            self._count = round(random.gauss(true_count, 1.0))
         if "serial-unplug" in active:
             raise Silent("the serial port is gone")
         angle_deg = self._count * self._count_deg
@@ -74,6 +86,35 @@ class ThermocoupleProbe:
         return 0.0 if "temp-zero" in active else self._reading_c
 
 
+class QuadrantProbe:
+    """One quarter of the sun sensor: upper left, upper right, lower left or lower right."""
+
+    def __init__(self, world: World, place: int, random: Random) -> None:
+        self._world = world
+        self._random = random
+        self._late_s = place * QUADRANT_SKEW_S
+        self._right, self._up = (1 if place % 2 else -1), (1 if place < 2 else -1)
+        self._then = (world.elapsed_s, world.dni_w_m2)
+        self._change_per_s = 0.0
+
+    def __call__(self) -> float:
+        world = self._world
+        dni_w_m2, (then_s, then_w_m2) = world.dni_w_m2, self._then
+        if world.elapsed_s - then_s >= 1.0:
+            change = (dni_w_m2 - then_w_m2) / max(dni_w_m2, SUN_BLIND_W_M2)
+            self._change_per_s = max(-1.0, min(1.0, change / (world.elapsed_s - then_s)))
+            self._then = (world.elapsed_s, dni_w_m2)
+        right, up, along = world.sun_seen
+        shift_deg = world.faults.sensor_offset_deg + CLOUD_SHIFT_DEG * self._change_per_s
+        across = (degrees(atan2(right, along)) + shift_deg) / SUN_VIEW_DEG
+        above = degrees(atan2(up, along)) / SUN_VIEW_DEG
+        if dni_w_m2 < SUN_BLIND_W_M2 or abs(across) > 1 or abs(above) > 1:
+            return 0.0
+        share = (1 + self._right * across) * (1 + self._up * above) / 4
+        noisy = self._random.gauss(share, SUN_NOISE_DEG / SUN_VIEW_DEG / 2)
+        return dni_w_m2 * (1 + self._change_per_s * self._late_s) * noisy
+
+
 def wind_m_s(world: World, random: Random) -> float:
     if "wind-sensor-dead" in world.faults.active:
         raise Silent("the anemometer does not answer")
@@ -82,3 +123,21 @@ def wind_m_s(world: World, random: Random) -> float:
 
 def dni_w_m2(world: World, random: Random) -> float:
     return float(round(world.dni_w_m2 + random.gauss(0.0, DNI_NOISE_W_M2)))
+
+
+def electric_w(world: World, random: Random) -> float:
+    return world.receiver.electric_w * random.gauss(1.0, POWER_NOISE_SHARE)
+
+
+Probe = Callable[[], float]
+
+# What each entry of `[sensors]` measures, given the world, its place among its like, and noise.
+QUANTITIES: dict[str, Callable[[World, int, Random], Probe]] = {
+    "flow": lambda world, _, random: lambda: world.flow_l_min,
+    "cell_temp": ThermocoupleProbe,
+    "coolant_temp": lambda world, _, random: ThermocoupleProbe(world, None, random),
+    "wind": lambda world, _, random: partial(wind_m_s, world, random),
+    "dni": lambda world, _, random: partial(dni_w_m2, world, random),
+    "power": lambda world, _, random: partial(electric_w, world, random),
+    "sun": QuadrantProbe,
+}

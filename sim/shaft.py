@@ -1,5 +1,6 @@
 """A motor, its worm gear and its limit switches, as they really are."""
 
+from sim.as_built import AxisErrors
 from sim.faults import Schedule
 from stepper.settings import AxisSettings
 
@@ -10,11 +11,17 @@ class Shaft:
     """The worm holds, so the angle changes only when a step is taken."""
 
     def __init__(
-        self, name: str, settings: AxisSettings, angle_deg: float, faults: Schedule
+        self,
+        name: str,
+        settings: AxisSettings,
+        angle_deg: float,
+        faults: Schedule,
+        errors: AxisErrors = AxisErrors(),  # noqa: B008
     ) -> None:
         self.name = name
         self.settings = settings
         self.angle_deg = self.lowest_deg = self.highest_deg = angle_deg
+        self.errors = errors
         self.pulses = 0
         self.reversals = 0
         self._deg_per_step = 1 / settings.steps_per_deg
@@ -23,6 +30,8 @@ class Shaft:
         self._alarm = f"driver-alarm:{name}"
         self._switch = f"limit-switch:{name}"
         self._heading = 0
+        self._worm_deg = angle_deg
+        self._half_play_deg = errors.backlash_deg / 2
 
     def step(self, steps: int) -> None:
         """Take this many pulses; the sign is the level of DIR."""
@@ -35,7 +44,10 @@ class Shaft:
             return
         if "lost-steps" in active:
             steps -= heading * (self.pulses // LOST_ONE_IN - before // LOST_ONE_IN)
-        self.angle_deg += steps * self._deg_per_step
+        self._worm_deg += steps * self._deg_per_step
+        # The wheel moves only once the worm has crossed the play between the teeth.
+        if abs(self._worm_deg - self.angle_deg) > self._half_play_deg:
+            self.angle_deg = self._worm_deg - heading * self._half_play_deg
         self.lowest_deg = min(self.lowest_deg, self.angle_deg)
         self.highest_deg = max(self.highest_deg, self.angle_deg)
 

@@ -1,6 +1,7 @@
 """The real controller and the simulated world, ticking together."""
 
 from collections.abc import Callable, Iterable
+from pathlib import Path
 
 from sim.bench import BOOT_S, Bench
 from sim.faults import Fault
@@ -12,6 +13,7 @@ from tracker.geometry import Pose
 from tracker.keepout import KeepOut
 from tracker.memory import Memory, encode
 from tracker.operator import Operator
+from tracker.pointing.logbook import Logbook
 from tracker.resting import RestingPlaces
 from tracker.settings import TICK_S
 
@@ -32,6 +34,7 @@ class Simulation:
         faults: Iterable[Fault] = (),
         seed: int = 0,
         axes_deg: tuple[float, float] | None = None,
+        state_dir: Path | None = None,
     ) -> None:
         axes_deg = axes_deg or parked_axes(settings)
         self.world = World(settings, weather, start_utc_s, axes_deg, faults)
@@ -41,6 +44,7 @@ class Simulation:
         )
         self.controller: Controller | None = None
         self.operator: Operator | None = None
+        self._state_dir = state_dir
         self._ticks = 0
 
     @property
@@ -79,7 +83,8 @@ class Simulation:
             return
         now_mono_s = BOOT_S + world.elapsed_s
         if self.controller is None:
-            self.controller = Controller(world.settings, self.bench.connect(), now_mono_s)
+            logbook = Logbook(world.settings, self._state_dir)
+            self.controller = Controller(world.settings, self.bench.connect(), now_mono_s, logbook)
             self.operator = Operator(self.controller)
         self.controller.tick(now_mono_s)
 

@@ -40,8 +40,12 @@ class Axis:
         if self.testing:
             self.testing = self.motor.moving and self.position.stuck_deg is not None
 
-    def go(self, target_deg: float, tolerance_deg: float = 0.0) -> None:
-        """Move towards the angle. Call it every tick: that is what corrects slip."""
+    def go(self, target_deg: float, tolerance_deg: float = 0.0, lead_deg: float = 0.0) -> None:
+        """Move towards the angle. Call it every tick: that is what corrects slip.
+
+        `lead_deg` has the sign of the target's own motion. An axis that is no farther ahead than
+        this waits for the target, and does not turn back through its backlash.
+        """
         if self.testing:
             return
         if not self._low_deg <= target_deg <= self._high_deg:
@@ -49,7 +53,9 @@ class Axis:
         self.target_deg = target_deg
         error_deg = target_deg - self.position.angle_deg
         if not self.motor.moving:
-            if error_deg * self._heading < 0:
+            if error_deg * lead_deg < 0:
+                tolerance_deg = max(tolerance_deg, abs(lead_deg))
+            elif error_deg * self._heading < 0:
                 tolerance_deg = max(tolerance_deg, REVERSAL_DEG)
             if not abs(error_deg) > tolerance_deg:
                 return

@@ -134,7 +134,8 @@ class AxisSettings(Section):
     @property
     def usable_deg(self) -> tuple[float, float]:
         """The lowest and highest angle that the axis is ever sent to."""
-        margin_deg = max(TRAVEL_MARGIN_DEG, 2 * self.stall_deg)
+        # An encoder's zero is set by eye, and less well on the long axis.
+        margin_deg = max(TRAVEL_MARGIN_DEG, 2 * self.stall_deg, (self.max_deg - self.min_deg) / 200)
         return self.min_deg + margin_deg, self.max_deg - margin_deg
 
     def travel_time_s(self, distance_deg: float) -> float:

@@ -13,19 +13,20 @@ from tracker.cooling import Cooling
 from tracker.drive import absent
 from tracker.events import EventLog
 from tracker.geometry import Pose, separation_deg
+from tracker.guiding.follower import Follower
+from tracker.guiding.guide import Guide
+from tracker.horizon import Horizon
 from tracker.keepout import KeepOut
 from tracker.memory import Memory, Scribe, recall
 from tracker.meters import Meters
 from tracker.mount import Mount
+from tracker.pointing.logbook import Logbook
 from tracker.ports import Hardware
 from tracker.resting import RestingPlaces
 from tracker.settings import Settings
 from tracker.sky import Sky
 from tracker.states import ON_SUN, Modes, State
 
-SETTLED_DEG = 0.05
-SETTLED_S = 1.0
-BEHIND_DEG = 0.5
 # Within this of the sun, most of the light is on the receiver.
 LIT_DEG = 1.0
 FAN_EVERY_S = 1.0
@@ -36,7 +37,13 @@ NIGHT_DEG = -4.0
 class Controller:
     """Owns no thread and reads no monotonic clock: the caller ticks it every `TICK_S`."""
 
-    def __init__(self, settings: Settings, hardware: Hardware, start_mono_s: float) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        hardware: Hardware,
+        start_mono_s: float,
+        logbook: Logbook | None = None,
+    ) -> None:
         self.settings = settings
         self.hardware = hardware
         # First of all: after a power cut the dish may be standing in the sun.
@@ -69,9 +76,14 @@ class Controller:
             limits, settings.receiver, settings.sensors, wind_stowed, start_mono_s
         )
         self.meters = Meters(settings, hardware, self.interlocks, start_mono_s)
+        self.logbook = logbook or Logbook(settings)
+        self.guide = Guide(
+            settings, hardware, self.sky, self.interlocks, self.meters, self.logbook, self.events
+        )
+        self.horizon = Horizon(settings.tracking)
+        self._follower = Follower(settings, self.sky, self.mount, self.guide)
         self._estop = hardware.switches.get("estop", absent)
         self._mains_lost = hardware.switches.get("mains_lost", absent)
-        self._settled = Lasting(SETTLED_S)
         self._overdue = Lasting(self.places.longest_move_s)
         self._resting_places: Sequence[Pose] = ()
         self._alarm: bool | None = None
@@ -83,6 +95,7 @@ class Controller:
         self.now_mono_s = now_mono_s
         self._read(now_mono_s)
         self.act()
+        self._keep_logbook(now_mono_s)
         # Only here: a thread of its own would keep beating after this loop had hung.
         if self._heartbeat:
             self._beat = not self._beat
@@ -99,11 +112,11 @@ class Controller:
 
     @property
     def daytime(self) -> bool:
-        return self.sky.sun.elevation_deg >= self.settings.tracking.min_elevation_deg
+        return self.sky.sun[1] >= self.horizon.elevation_deg(self.sky.sun[0])
 
     @property
     def on_sun(self) -> bool:
-        return self.permitted and self.separation_deg < LIT_DEG
+        return self.permitted and self.separation_deg < LIT_DEG and not self.guide.lost
 
     def _read(self, now_mono_s: float) -> None:
         hardware, found = self.hardware, Findings()
@@ -113,7 +126,7 @@ class Controller:
         if self.mount.homes:
             night = not self.sky.in_doubt and self.sky.sun.elevation_deg < NIGHT_DEG
             self.mount.home(self.modes.state is State.HOMING, night, found)
-        self.separation_deg = separation_deg(self.mount.pose, self.sky.sun)
+        self.separation_deg = separation_deg(self.mount.pose, self.sky.aim)
         inputs = Inputs(
             hardware.flow.latest(),
             [sensor.latest() for sensor in hardware.cell_temps],
@@ -130,6 +143,10 @@ class Controller:
         self.meters.read(now_mono_s)
         if problem := hardware.store.problem:
             found["storage"] = f"The state cannot be saved: {problem}."
+        elif problem := self.logbook.problem:
+            found["storage"] = problem
+        if self.guide.warning:
+            found["sun-sensor"] = self.guide.warning
         state = self.modes.state
         wanted = (
             state is State.PARKING or self.wish in ("park", "stow") or STOW in self.latch.responses
@@ -160,17 +177,16 @@ class Controller:
             return "off_sun"
         if wish == "move":
             return "move"
-        self.target = self.places.on_axes(self.sky.sun, self.mount.pose)
-        self.waiting_for = self._still_missing(self.target)
+        self.waiting_for = self._still_missing()
         if not self.waiting_for:
             self.permitted = True
             return "track"
         return "park" if self._at_park() else "off_sun"
 
-    def _still_missing(self, target: Pose) -> str:
+    def _still_missing(self) -> str:
         if not self.sky.precise:
             return "the sun's path to be computed"
-        if not self.places.reachable(target):
+        if not self.places.reachable(self.places.on_axes(self.sky.aim, self.mount.pose)):
             return "the sun to come within the travel"
         return self.interlocks.waiting_for()
 
@@ -189,13 +205,12 @@ class Controller:
 
     def _move(self, now_mono_s: float) -> None:
         state, mount = self.modes.state, self.mount
-        if state in ON_SUN and self.permitted and self.target:
-            mount.follow(self.target)
-            if self._settled.update(self.separation_deg < SETTLED_DEG, now_mono_s):
-                self._fire("arrive")
-            elif self.separation_deg > BEHIND_DEG:
-                self._fire("leave")
-        elif state is State.STOPPED or not mount.known:
+        if state in ON_SUN and self.permitted:
+            self._fire(self._follower.follow(now_mono_s))
+            self.target = self._follower.target
+            return
+        self._follower.stop()
+        if state is State.STOPPED or not mount.known:
             mount.halt()
         else:
             mount.rest(self._places, self.sky.suns, now_mono_s)
@@ -203,7 +218,7 @@ class Controller:
             self._fire("arrive" if mount.at_any(self._resting_places) else "leave")
 
     def _places(self, here: Pose) -> list[Pose]:
-        state, places, sun, blind = self.modes.state, self.places, self.sky.sun, self.sky.in_doubt
+        state, places, sun, blind = self.modes.state, self.places, self.sky.aim, self.sky.in_doubt
         blind = blind or "clock-step" in self.latch.trips
         if STOW in self.latch.responses or self.wish == "stow":
             wanted = places.stow(here, sun, blind)
@@ -245,6 +260,17 @@ class Controller:
             self._alarm = bool(self.latch.latched()) or "move-overdue" in self.latch.trips
             if "alarm" in outputs:
                 outputs["alarm"](self._alarm)
+
+    def _keep_logbook(self, now_mono_s: float) -> None:
+        logbook, sky = self.logbook, self.sky
+        logbook.tick(not self.daytime, sky.utc_s, now_mono_s)
+        while logbook.notes:
+            self.events.add("note", logbook.notes.popleft())
+        if logbook.model is not sky.model:
+            # The trim made up for the old model's errors.
+            sky.model = logbook.model
+            self._follower.stop()
+            self.guide.trim.clear()
 
     def _report(self, trip: Trip, came: bool) -> None:
         self._alarm = None

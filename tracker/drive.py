@@ -121,10 +121,10 @@ class Drive:
             self.axis.settings.speed_deg_s,
         )
 
-    def go(self, target_deg: float, tolerance_deg: float = 0.0) -> None:
+    def go(self, target_deg: float, tolerance_deg: float = 0.0, lead_deg: float = 0.0) -> None:
         if self.condition is HEALTHY or not self._barred(target_deg - self.position.angle_deg):
             try:
-                self.axis.go(target_deg, tolerance_deg)
+                self.axis.go(target_deg, tolerance_deg, lead_deg)
             except PulseError as error:
                 # The other axis must still get its turn.
                 self._pulse_problem = str(error)

@@ -3,6 +3,8 @@
 from math import acos, asin, atan2, cos, degrees, hypot, radians, remainder, sin
 from typing import NamedTuple
 
+Vector = tuple[float, float, float]  # east, north, up
+
 
 class Pose(NamedTuple):
     """A direction or a pair of axis angles. Azimuth may be unwrapped, elevation may pass 90°."""
@@ -14,6 +16,33 @@ class Pose(NamedTuple):
 def pose_of(east: float, north: float, up: float) -> Pose:
     """The direction of a vector of any length."""
     return Pose(degrees(atan2(east, north)) % 360.0, degrees(atan2(up, hypot(east, north))))
+
+
+def vector_of(pose: Pose) -> Vector:
+    azimuth, elevation = radians(pose[0]), radians(pose[1])
+    level = cos(elevation)
+    return level * sin(azimuth), level * cos(azimuth), sin(elevation)
+
+
+def dot(one: Vector, other: Vector) -> float:
+    return one[0] * other[0] + one[1] * other[1] + one[2] * other[2]
+
+
+def nudged(vector: Vector, dish: Pose, right_deg: float, up_deg: float) -> Vector:
+    """Add small steps to the right and upward, as a dish at this pose has them."""
+    (east, north, _), upward = _right_and_up(dish)
+    right, up = radians(right_deg), radians(up_deg)
+    return (
+        vector[0] + right * east + up * upward[0],
+        vector[1] + right * north + up * upward[1],
+        vector[2] + up * upward[2],
+    )
+
+
+def apart_deg(start: Vector, end: Vector, dish: Pose) -> tuple[float, float]:
+    """The small steps to the right and upward that lead from one direction to the other."""
+    right, up = (degrees(dot(end, way) - dot(start, way)) for way in _right_and_up(dish))
+    return right, up
 
 
 def equatorial_pose(hour_deg: float, declination_deg: float, latitude_deg: float) -> Pose:
@@ -80,6 +109,10 @@ def nearest_turn_deg(bearing_deg: float, near_deg: float, low_deg: float, high_d
     if angle_deg < low_deg and (angle_deg + 360.0) - high_deg < low_deg - angle_deg:
         return angle_deg + 360.0
     return angle_deg
+
+
+def _right_and_up(dish: Pose) -> tuple[Vector, Vector]:
+    return vector_of(Pose(dish[0] + 90.0, 0.0)), vector_of(Pose(dish[0], dish[1] + 90.0))
 
 
 def _acos_deg(cosine: float) -> float:

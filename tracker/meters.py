@@ -8,6 +8,7 @@ from tracker.ports import Hardware
 from tracker.settings import Settings
 
 AGE_MAX_S = 5.0
+LIT_SHARE = 0.75
 
 
 class Meters:
@@ -53,6 +54,12 @@ class Meters:
         return self._interlocks.flow.proven * receiver.sensor_to_coolant_w_k * max(
             0.0, rise_k
         ), False
+
+    def receiver_is_lit(self) -> bool:
+        """Whether the heat shows that most of the light is on the receiver. False if unknown."""
+        receiver = self._receiver
+        expected_w = receiver.heat_w * self._interlocks.dni_w_m2 / receiver.design_dni_w_m2
+        return self.heat_w()[0] > LIT_SHARE * expected_w
 
     def electric_w(self, lit: bool) -> tuple[float, bool]:
         """The cells' output, and whether it is measured."""

@@ -128,10 +128,10 @@ class Mount:
         for drive in self.drives:
             drive.motor.halt()
 
-    def follow(self, target: Pose) -> None:
+    def follow(self, target: Pose, leads_deg: tuple[float, float]) -> None:
         """Head straight for a pose. Only with permission: this ignores the cone."""
-        self.azimuth.go(target[0])
-        self.elevation.go(target[1])
+        self.azimuth.go(target[0], 0.0, leads_deg[0])
+        self.elevation.go(target[1], 0.0, leads_deg[1])
 
     def rest(
         self, places: Callable[[Pose], Sequence[Pose]], suns: Sequence[Pose], now_mono_s: float

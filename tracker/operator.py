@@ -4,6 +4,7 @@ from safety.causes import Response
 from tracker.commands import Command, Outcome
 from tracker.controller import Controller
 from tracker.geometry import Pose
+from tracker.guiding.commands import pointing_command
 from tracker.report import status
 from tracker.status import Event, Status
 
@@ -48,7 +49,7 @@ class Operator:
         if name == "reset":
             return self._reset(command)
         if name == "nudge" or name == "mark" or name == "scan" or name == "calibrate":
-            return Outcome(False, "Not available.")
+            return pointing_command(controller, command)
         refusal = self._refusal(name)
         if name == "move" and not refusal:
             refusal = self._aim(command)

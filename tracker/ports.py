@@ -72,3 +72,4 @@ class Hardware:
     resistivity: Sensor | None = None
     outlet_temp: Sensor | None = None
     power: Sensor | None = None
+    sun: Sequence[Sensor] = ()  # upper left, upper right, lower left, lower right

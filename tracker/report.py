@@ -6,7 +6,7 @@ from safety.causes import CAUSES, Response
 from safety.readings import Channel
 from tracker.controller import Controller
 from tracker.drive import Drive
-from tracker.geometry import Pose
+from tracker.geometry import Pose, apart_deg
 from tracker.states import State
 from tracker.status import (
     AxisStatus,
@@ -43,12 +43,17 @@ def why_not_tracking(controller: Controller) -> str | None:
     if controller.wish != "track":
         return BY_WISH[controller.wish]
     if not controller.daytime:
-        return (
-            f"The sun is at {controller.sky.sun.elevation_deg:.1f}°; tracking needs "
-            f"{controller.settings.tracking.min_elevation_deg:g}°."
-        )
+        azimuth_deg, elevation_deg = controller.sky.sun
+        needed_deg = round(controller.horizon.elevation_deg(azimuth_deg), 1)
+        return f"The sun is at {elevation_deg:.1f}°; tracking needs {needed_deg:g}°."
     if controller.waiting_for:
         return f"Waiting for {controller.waiting_for}."
+    if controller.guide.mode == "searching":
+        return "The sun is out but not in the sun sensor's view; searching for it."
+    if controller.guide.mode == "scanning":
+        return "Scanning for the peak of the electrical output."
+    if controller.separation_deg < 1:
+        return "Settling on the sun."
     return f"Turning to the sun, {controller.separation_deg:.1f}° to go."
 
 
@@ -83,7 +88,9 @@ def status(controller: Controller) -> Status:
             for name, message, utc_s in latch.trips.values()
         ],
         sun=_direction(controller.sky.sun),
-        target=_direction(controller.target) if controller.target else None,
+        target=_direction(controller.sky.model.to_sky(controller.target))
+        if controller.target
+        else None,
         sun_separation_deg=_number(controller.separation_deg),
         axes={drive.name: _axis(drive, now_mono_s) for drive in controller.mount.drives},
         readings=readings,
@@ -103,10 +110,31 @@ def status(controller: Controller) -> Status:
             settings.receiver.line_half_length_deg,
             settings.tracking.min_elevation_deg,
         ),
-        dish=_direction(controller.mount.pose) if controller.mount.known else None,
-        pointing=PointingStatus(_number(controller.separation_deg) if controller.on_sun else None),
+        dish=_direction(controller.sky.model.to_sky(controller.mount.pose))
+        if controller.mount.known
+        else None,
+        pointing=_pointing(controller),
         heat=_power(*meters.heat_w()),
         electric=_power(*meters.electric_w(controller.on_sun)),
+    )
+
+
+def _pointing(controller: Controller) -> PointingStatus:
+    guide, logbook, sky = controller.guide, controller.logbook, controller.sky
+    measured = guide.mode == "guiding"
+    error_deg = guide.error_deg if measured else controller.separation_deg
+    right_deg, up_deg = apart_deg(sky.sun_vector, sky.aim_vector, sky.aim)
+    return PointingStatus(
+        error_deg=_number(error_deg) if controller.on_sun else None,
+        error_source="sensor" if measured else "encoders",
+        guide=guide.mode,
+        trim_right_deg=round(right_deg, 4),
+        trim_up_deg=round(up_deg, 4),
+        has_sun_sensor=bool(controller.hardware.sun),
+        can_scan=controller.hardware.power is not None,
+        model_id=logbook.model_number,
+        calibrating=logbook.calibrating,
+        calibration=logbook.verdict,
     )
 
 

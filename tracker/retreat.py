@@ -77,7 +77,7 @@ class Retreat:
 
     def _resting_places(self, here: Pose) -> list[Pose]:
         places, blind = self._places, self._sky.in_doubt
-        aside = [] if blind else places.aside(self._mount.goal or here, self._sky.sun)
+        aside = [] if blind else places.aside(self._mount.goal or here, self._sky.aim)
         return [*aside, *places.park(here, blind), *places.anywhere(here)]
 
     def _finish(self, why_not_clear: str) -> None:

@@ -9,10 +9,17 @@ from safety.device_settings import Outputs, Sensors, Switches
 from safety.settings import ClockSettings, LimitSettings, ReceiverSettings, Section
 from stepper.settings import AxisSettings
 from tracker.devices.bus_rules import bus_conflict
+from tracker.guiding.settings import GuidingSettings
+from tracker.pointing.settings import PointingSettings
 from tracker.site import Site
 
 # The control loop's period.
 TICK_S = 0.1
+
+
+class HorizonPoint(Section):
+    azimuth_deg: float = Field(ge=0, lt=360)
+    elevation_deg: float = Field(ge=0, le=90)
 
 
 class TrackingSettings(Section):
@@ -20,6 +27,7 @@ class TrackingSettings(Section):
 
     on_at_first_start: bool = False
     min_elevation_deg: float = Field(default=5.0, ge=0, le=60)
+    horizon: list[HorizonPoint] = Field(default_factory=list, max_length=720)
     off_sun_deg: float = Field(default=10.0, ge=2, le=30)
     stow_elevation_deg: float = Field(default=90.0, ge=-10, le=92)
     park_azimuth_deg: float | None = Field(default=None, ge=-360, le=360)
@@ -47,6 +55,8 @@ class Settings(Section):
     profile: str
     site: Site
     tracking: TrackingSettings = TrackingSettings()
+    pointing: PointingSettings = PointingSettings()
+    guiding: GuidingSettings = GuidingSettings()
     clock: ClockSettings = ClockSettings()
     storage: StorageSettings = StorageSettings()
     receiver: ReceiverSettings

@@ -1,9 +1,8 @@
 """The sun by pvlib's SPA, computed ahead so that the loop never waits for it."""
 
 from collections.abc import Callable, Sequence
-from math import cos, radians, sin
 
-from tracker.geometry import Pose, pose_of
+from tracker.geometry import Pose, Vector, pose_of, vector_of
 from tracker.site import Site
 
 SPACING_S = 20.0
@@ -12,8 +11,6 @@ BLOCK_S = SPACING_S * BLOCK_POINTS
 # pvlib's defaults. Ten seconds of error in ΔT move the sun by 0.0001°.
 DELTA_T_S = 67.0
 HORIZON_REFRACTION_DEG = 0.5667
-
-Vector = tuple[float, float, float]  # east, north, up
 
 
 def sun_positions(
@@ -79,9 +76,4 @@ class SunPath:
 
     def _compute(self, number: int) -> list[Vector]:
         times_s = [number * BLOCK_S + index * SPACING_S for index in range(BLOCK_POINTS + 2)]
-        vectors = []
-        for sun in sun_positions(self._site, times_s):
-            azimuth, elevation = radians(sun.azimuth_deg), radians(sun.elevation_deg)
-            level = cos(elevation)
-            vectors.append((level * sin(azimuth), level * cos(azimuth), sin(elevation)))
-        return vectors
+        return list(map(vector_of, sun_positions(self._site, times_s)))

@@ -17,6 +17,7 @@ DEADLINES_S = {
     "temp-open": 8,
     "temp-zero": 8,
     "mains-loss": 8,
+    "coolant-conductive": 8,
     "driver-alarm": 90,
     "limit-switch": 10,
     "serial-unplug": 10,

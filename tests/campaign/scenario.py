@@ -83,7 +83,9 @@ def draw(seed, profile):
 def _settings(random, profile):
     # A third are in the tropics, where the sun passes overhead.
     reach_deg = random.choice([24, 90, 90])
-    sensors = {name: False for name in ("coolant_temp", "wind", "dni") if random.random() < 0.1}
+    sensors = {
+        name: False for name in ("coolant_temp", "wind", "dni", "sun") if random.random() < 0.1
+    }
     if profile == "nipc":
         zones = range(random.choice([1, 1, 3]))
         sensors["cell_temp"] = [
@@ -128,10 +130,18 @@ def _fault(random, settings, start_s):
         return fault._replace(axes=random.choice([ON_AXES[name], AXES[:1], AXES[1:]]))
     if name == "gust":
         return fault._replace(number=random.uniform(13, 35))
+    if name == "sun-sensor-offset":
+        return fault._replace(number=random.uniform(-5, 5))
     if name == "clock-step":
         return fault._replace(number=random.choice([-1, 1]) * 10 ** random.uniform(0.5, 5))
     return fault
 
 
 def _not_fitted(settings):
-    return () if settings.sensors.wind else ("gust", "wind-sensor-dead")
+    needs = {
+        "gust": "wind",
+        "wind-sensor-dead": "wind",
+        "coolant-conductive": "resistivity",
+        "sun-sensor-offset": "sun",
+    }
+    return [name for name, sensor in needs.items() if not getattr(settings.sensors, sensor)]

@@ -6,15 +6,18 @@ from safety.settings import Section
 
 
 class Terms(Section):
-    """Right and left are as seen from behind the dish. All zero is a perfect mount."""
+    """Right and left are as seen from behind the dish. All zero is a perfect mount.
+
+    Larger turns belong in the encoders' `zero_deg`: the park and stow positions are axis angles.
+    """
 
     # Chong and Wong's three angles, applied in this order. Phi: the base is turned clockwise,
     # seen from above. Lambda: the azimuth axis leans west. Zeta: it leans north.
-    base_phi_deg: float = Field(default=0.0, ge=-180, le=180)
+    base_phi_deg: float = Field(default=0.0, ge=-10, le=10)
     base_lambda_deg: float = Field(default=0.0, ge=-10, le=10)
     base_zeta_deg: float = Field(default=0.0, ge=-10, le=10)
     # The encoder reads this much too high.
-    azimuth_zero_deg: float = Field(default=0.0, ge=-30, le=30)
+    azimuth_zero_deg: float = Field(default=0.0, ge=-10, le=10)
     elevation_zero_deg: float = Field(default=0.0, ge=-10, le=10)
     # The optical axis looks to the right of square to the elevation axis.
     collimation_deg: float = Field(default=0.0, ge=-3, le=3)

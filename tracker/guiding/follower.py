@@ -1,0 +1,96 @@
+"""With light permitted: where the axes should be, and whether they are there."""
+
+from math import copysign, cos, radians, remainder
+
+from safety.debounce import Lasting
+from tracker.geometry import Pose, nudged, pose_of, separation_deg
+from tracker.guiding.guide import Guide
+from tracker.guiding.turn import best_turn_deg
+from tracker.guiding.zenith import Swing, nearest, plan_swing, zenith_zone_deg
+from tracker.mount import Mount
+from tracker.settings import Settings
+from tracker.sky import Sky
+
+SETTLED_DEG = 0.05
+SETTLED_S = 1.0
+# Backlash may hold an axis back by this much while the sun sensor is still worth reading.
+ON_TARGET_DEG = 0.15
+BEHIND_DEG = 0.5
+HEADING_EVERY_S = 10.0
+LEAD_DEG = 0.02
+
+
+class Follower:
+    def __init__(self, settings: Settings, sky: Sky, mount: Mount, guide: Guide) -> None:
+        self.target: Pose | None = None
+        self._sky = sky
+        self._mount = mount
+        self._guide = guide
+        self._travel_deg = settings.azimuth.usable_deg
+        self._speed_deg_s = settings.azimuth.speed_deg_s
+        self._min_elevation_deg = settings.tracking.min_elevation_deg
+        self._zenith_deg = 90.0 - zenith_zone_deg(self._speed_deg_s)
+        self._overhead = False
+        self._swing: Swing | None = None
+        self._leads_deg = (0.0, 0.0)
+        self._heading_due_mono_s = 0.0
+        self._settled = Lasting(SETTLED_S)
+
+    def stop(self) -> None:
+        if self.target:
+            self.target, self._swing, self._overhead = None, None, False
+            self._settled.update(False, 0.0)
+            self._guide.rest()
+
+    def follow(self, now_mono_s: float) -> str:
+        """Drive the axes. Return the trigger "arrive" or "leave", or "" for neither."""
+        sky, guide, pose = self._sky, self._guide, self._mount.pose
+        if self.target is None:
+            guide.expire(now_mono_s)
+        self.target = target = self._next_target(pose)
+        if now_mono_s >= self._heading_due_mono_s:
+            self._heading_due_mono_s = now_mono_s + HEADING_EVERY_S
+            before, after = sky.aim_after(0.0), sky.aim_after(HEADING_EVERY_S)
+            # Near the zenith, the trim's noise is a large angle in azimuth and a small one on the sky.
+            wide = max(1.0, 0.4 / max(0.02, cos(radians(before[1]))))
+            self._leads_deg = (
+                copysign(LEAD_DEG * wide, remainder(after[0] - before[0], 360.0)),
+                copysign(LEAD_DEG, after[1] - before[1]),
+            )
+        wandering = self._overhead or guide.offset is not None
+        self._mount.follow(target, (0.0, 0.0) if wandering else self._leads_deg)
+
+        off_deg = separation_deg(pose, target)
+        unwinding = abs(target[0] - pose[0]) > 180.0
+        if not self._overhead:
+            guide.update(pose, off_deg < ON_TARGET_DEG and not unwinding, now_mono_s)
+        if unwinding or off_deg > BEHIND_DEG or guide.offset is not None:
+            self._settled.update(False, now_mono_s)
+            return "leave"
+        there = off_deg < SETTLED_DEG and not guide.converging
+        return "arrive" if self._settled.update(there, now_mono_s) else ""
+
+    def _next_target(self, pose: Pose) -> Pose:
+        sky, last, offset = self._sky, self.target, self._guide.offset
+        aim = sky.aim
+        if offset:
+            aim = sky.model.to_encoders(pose_of(*nudged(sky.aim_vector, aim, *offset)))
+        low_deg, high_deg = self._travel_deg
+        near_deg = (last or pose)[0]
+        azimuth_deg = near_deg + remainder(aim[0] - near_deg, 360.0)
+        swing = self._swing
+        if swing and swing.start_utc_s <= sky.utc_s <= swing.end_utc_s:
+            swung = Pose(swing.azimuth_deg(sky.utc_s), aim[1])
+            return nearest(sky.model, swung, sky.model.optical_axis(*aim))
+        if last is None or not low_deg <= azimuth_deg <= high_deg:
+            # A whole turn at the sun's elevation leaves the sun at once and ends on it.
+            turn_deg = best_turn_deg(sky, pose, self._travel_deg, self._min_elevation_deg)
+            azimuth_deg = turn_deg + remainder(aim[0] - turn_deg, 360.0)
+        overhead = sky.aim[1] > self._zenith_deg
+        if overhead != self._overhead and (overhead or sky.aim[1] < self._zenith_deg - 0.1):
+            self._overhead = overhead
+            self._swing = plan_swing(sky, azimuth_deg, self._speed_deg_s) if overhead else None
+            self._guide.rest()
+            # The dish comes out turned about, so the mount's errors are new.
+            self._guide.trim.locked = False
+        return Pose(azimuth_deg, aim[1])

@@ -1,0 +1,221 @@
+"""Guiding: the sun sensor's trim, the search, the scan, and the sightings that they yield."""
+
+import math
+from typing import Literal
+
+from safety.debounce import Lasting
+from safety.interlocks import Interlocks
+from tracker.events import EventLog
+from tracker.geometry import Pose, apart_deg
+from tracker.guiding import excursions
+from tracker.guiding.sun_sensor import Glimpse, glimpse, steady_mean
+from tracker.guiding.trim import Trim
+from tracker.meters import Meters
+from tracker.pointing.logbook import Logbook
+from tracker.ports import Hardware
+from tracker.settings import Settings
+from tracker.sky import Sky
+
+Mode = Literal["none", "guiding", "holding", "searching", "scanning"]
+
+EVERY_S = 0.5
+# Glimpses in a window: few to get on the sun quickly, more once locked.
+WINDOW = {False: 3, True: 10}
+DWELL_S = 1.2
+SUN_IS_OUT_W_M2 = 300.0
+# Long enough for the receiver to show whether the light is on it after all.
+LOST_S = 20.0
+SEARCH_EVERY_S = 1800.0
+DOUBT_S = 60.0
+SIGHTING_EVERY_S = 60.0
+# A trim this old was made for another part of the sky.
+STALE_S = 3 * 3600.0
+
+
+class Guide:
+    """`offset` is where a search or a scan has the dish, from the trimmed sun."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        hardware: Hardware,
+        sky: Sky,
+        interlocks: Interlocks,
+        meters: Meters,
+        logbook: Logbook,
+        events: EventLog,
+    ) -> None:
+        self.trim = Trim(sky)
+        self.offset: excursions.Offset | None = None
+        self.mode: Mode = "holding" if hardware.sun else "none"
+        self.error_deg = math.nan
+        self.lost = False
+        self.converging = False
+        self.warning = ""
+        self._settings = settings.guiding
+        self._dark_deg = settings.receiver.dark_deg
+        self._hardware = hardware
+        self._sky = sky
+        self._interlocks = interlocks
+        self._meters = meters
+        self._logbook = logbook
+        self._events = events
+        self._excursion: excursions.Excursion | None = None
+        self._glimpse: Glimpse | None = None
+        self._errors: list[Glimpse] = []
+        self._wishes: list[Glimpse] = []
+        self._dwelt = Lasting(DWELL_S)
+        self._astray = Lasting(LOST_S)
+        self._doubted = Lasting(DOUBT_S)
+        self._disbelieved = False
+        self._due_mono_s = self._search_due_mono_s = self._scan_due_mono_s = -math.inf
+        self._sighting_due_mono_s = self._trimmed_mono_s = -math.inf
+
+    def rest(self) -> None:
+        """The dish leaves the sun: any search or scan ends, and the trim is held."""
+        self.offset = self._excursion = None
+        self.mode = "holding" if self._hardware.sun else "none"
+        self.error_deg, self.lost, self.converging, self.warning = math.nan, False, False, ""
+        self._errors, self._wishes = [], []
+        self._astray.update(False, 0.0)
+        self._doubted.update(False, 0.0)
+
+    def nudge(self, pose: Pose, right_deg: float, up_deg: float, now_mono_s: float) -> None:
+        self.trim.shift(pose, right_deg, up_deg)
+        self._trimmed_mono_s = now_mono_s
+
+    def start_scan(self, now_mono_s: float) -> None:
+        self._scan_due_mono_s = now_mono_s + 60 * self._settings.scan_every_min
+        self._begin("scanning", excursions.scan(self._output, 0.75 * self._dark_deg))
+
+    def expire(self, now_mono_s: float) -> None:
+        """Call it as tracking begins."""
+        if now_mono_s - self._trimmed_mono_s > STALE_S:
+            self.trim.clear()
+        self.converging = bool(self._hardware.sun)
+
+    def update(self, pose: Pose, on_target: bool, now_mono_s: float) -> None:
+        """Call it every tick while light is permitted."""
+        if now_mono_s < self._due_mono_s:
+            return
+        self._due_mono_s = now_mono_s + EVERY_S - 0.01
+        if self._hardware.sun:
+            self._glimpse = glimpse(self._hardware.sun, self._settings, now_mono_s)
+        if self._excursion:
+            if self._dwelt.update(on_target, now_mono_s):
+                self._step(self._excursion, now_mono_s)
+            return
+        if not on_target:
+            self._errors, self._wishes = [], []
+            return
+        if self._hardware.sun:
+            self._follow_sensor(pose, now_mono_s)
+        sun_is_out = not self._interlocks.dni_w_m2 < SUN_IS_OUT_W_M2
+        scans = (
+            self._settings.scan_every_min
+            and self._hardware.power
+            and self.mode in ("none", "holding")
+        )
+        if scans and sun_is_out and now_mono_s >= self._scan_due_mono_s:
+            self.start_scan(now_mono_s)
+
+    def _follow_sensor(self, pose: Pose, now_mono_s: float) -> None:
+        seen, sun_is_out = self._glimpse, self._interlocks.dni_w_m2 >= SUN_IS_OUT_W_M2
+        if seen is None:
+            self.mode, self.error_deg, self.converging = "holding", math.nan, False
+            self._errors, self._wishes = [], []
+        else:
+            # Where the dish stands off its own target is no error of the mount's.
+            right_deg, up_deg = apart_deg(
+                self._sky.aim_vector, self._sky.model.optical_axis(*pose), pose
+            )
+            self._errors.append(seen)
+            self._wishes.append(Glimpse(seen[0] + right_deg, seen[1] + up_deg, seen.signal))
+            if len(self._errors) >= WINDOW[self.trim.locked]:
+                self._judge_window(pose, now_mono_s)
+        at_odds = sun_is_out if seen is None else self._disbelieved
+        # A receiver that is as warm as it should be is a second witness: the sensor is wrong.
+        self.lost = at_odds and not self._meters.receiver_is_lit()
+        self.warning = ""
+        if self._doubted.update(at_odds, now_mono_s):
+            what = "does not see the sun" if seen is None else "asks for too much"
+            self.warning = (
+                f"The sun sensor {what}, so the dish points without it. "
+                "Clean it, and check its seat and the axes' zeros."
+            )
+        may_search = self._settings.search_deg and now_mono_s >= self._search_due_mono_s
+        if self._astray.update(self.lost, now_mono_s) and may_search:
+            self._search_due_mono_s = now_mono_s + SEARCH_EVERY_S
+            view_deg, reach_deg = self._settings.half_range_deg, self._settings.search_deg
+            self._begin("searching", excursions.search(self._seen, view_deg, reach_deg))
+
+    def _judge_window(self, pose: Pose, now_mono_s: float) -> None:
+        error, wish = steady_mean(self._errors), steady_mean(self._wishes)
+        self._errors, self._wishes = [], []
+        if error is None or wish is None:
+            self.mode, self.converging = "holding", False
+            return
+        settings, trim = self._settings, self.trim
+        calibrated = self._logbook.model_number > 0
+        limit_deg = settings.trim_max_calibrated_deg if calibrated else settings.trim_max_deg
+        was_locked = trim.locked
+        self._disbelieved = not trim.offer(pose, wish[0], wish[1], limit_deg, now_mono_s)
+        self.mode = "holding" if self._disbelieved else "guiding"
+        self.converging = not (self._disbelieved or trim.locked)
+        self.error_deg = math.hypot(error[0], error[1])
+        if self._disbelieved:
+            return
+        self._trimmed_mono_s = now_mono_s
+        if was_locked and trim.locked:
+            wind = self._interlocks.channels.get("wind")
+            wind_m_s = wind.value if wind and wind.valid else math.nan
+            self._logbook.add_error(
+                self._sky.utc_s, self.error_deg, wind_m_s, self._interlocks.dni_w_m2
+            )
+            # Not while the trim is still on its way.
+            if now_mono_s >= self._sighting_due_mono_s and math.hypot(wish[0], wish[1]) < 0.02:
+                self._sighting_due_mono_s = now_mono_s + SIGHTING_EVERY_S
+                self._logbook.add_sighting(self._sky.sighting(pose, "sensor"))
+
+    def _begin(self, mode: Mode, excursion: excursions.Excursion) -> None:
+        self.mode, self._excursion, self.offset = mode, excursion, next(excursion)
+        self._dwelt.update(False, 0.0)
+
+    def _step(self, excursion: excursions.Excursion, now_mono_s: float) -> None:
+        self._dwelt.update(False, now_mono_s)
+        try:
+            self.offset = next(excursion)
+        except StopIteration as end:
+            self._finish(end.value, now_mono_s)
+
+    def _finish(self, found: excursions.Offset | None, now_mono_s: float) -> None:
+        what, aim = "scan" if self.mode == "scanning" else "search", self._sky.aim
+        self.rest()
+        if found is None or self.trim.size_after_deg(aim, *found) > self.reach_deg:
+            self._events.add("note", f"The {what} did not find the sun.")
+            return
+        self.nudge(aim, *found, now_mono_s)
+        self.trim.locked, self.trim.earned_deg = False, self.trim.size_deg
+        self._disbelieved = False
+        self._events.add(
+            "note", f"The {what} found the sun {found[0]:+.2f}° to the right, {found[1]:+.2f}° up."
+        )
+        if what == "scan":
+            self._logbook.add_sighting(self._sky.sighting(aim, "scan"))
+
+    @property
+    def reach_deg(self) -> float:
+        """The largest trim, whoever asks for it."""
+        return max(
+            self._settings.search_deg + self._settings.half_range_deg, self._settings.trim_max_deg
+        )
+
+    def _seen(self) -> excursions.Offset | None:
+        return self._glimpse[:2] if self._glimpse else None
+
+    def _output(self) -> float:
+        """The power for each W/m², so that a thin cloud changes nothing."""
+        power, dni_w_m2 = self._meters.power, self._interlocks.dni_w_m2
+        if not power.valid or dni_w_m2 < SUN_IS_OUT_W_M2:
+            return math.nan
+        return power.value if math.isnan(dni_w_m2) else power.value / dni_w_m2

@@ -1,0 +1,74 @@
+"""How far the sun sensor may move the dish from where the model puts the sun."""
+
+import math
+
+from tracker.geometry import Pose, Vector, dot, nudged
+from tracker.sky import NO_TRIM, Sky
+
+LOCKED_DEG = 0.05
+# A mount's errors change this fast at most as the sun moves, and faster near the zenith.
+DRIFT_DEG_S = 0.024 / 60
+# A larger sudden error is the sensor's, not the mount's.
+JUMP_DEG = 0.12
+SMOOTHING_S = 12.0
+
+
+class Trim:
+    """Keeps `sky.trim`. Until it is `locked` it takes each offset whole; after that, slowly."""
+
+    def __init__(self, sky: Sky) -> None:
+        self._sky = sky
+        self.clear()
+
+    def clear(self) -> None:
+        self._sky.trim = NO_TRIM
+        self.locked = False
+        self.earned_deg = 0.0
+        self._believed_mono_s = self._heard_mono_s = -math.inf
+
+    @property
+    def size_deg(self) -> float:
+        return _size_deg(self._sky.trim)
+
+    def size_after_deg(self, pose: Pose, right_deg: float, up_deg: float) -> float:
+        return _size_deg(nudged(self._sky.trim, pose, right_deg, up_deg))
+
+    def shift(self, pose: Pose, right_deg: float, up_deg: float) -> None:
+        """Move it with no questions asked. Right and up are the dish's, at this pose."""
+        trim, sun = nudged(self._sky.trim, pose, right_deg, up_deg), self._sky.sun_vector
+        along = dot(trim, sun)
+        self._sky.trim = (
+            trim[0] - along * sun[0],
+            trim[1] - along * sun[1],
+            trim[2] - along * sun[2],
+        )
+
+    def offer(
+        self, pose: Pose, right_deg: float, up_deg: float, limit_deg: float, now_mono_s: float
+    ) -> bool:
+        """Take what the sensor asks for, as far as a mount could need it. Return if believed."""
+        error_deg = math.hypot(right_deg, up_deg)
+        if (
+            now_mono_s - self._heard_mono_s < SMOOTHING_S
+            and self._heard_mono_s > self._believed_mono_s
+        ):
+            # Time spent disagreeing earns no slack, or any offset would be believed in the end.
+            self._believed_mono_s += now_mono_s - self._heard_mono_s - 1e-6
+        self._heard_mono_s = now_mono_s
+        gap_s = now_mono_s - self._believed_mono_s
+        slack_deg = DRIFT_DEG_S * gap_s * (1 + 8 / max(1.0, 90.0 - pose[1]))
+        if self.size_after_deg(pose, right_deg, up_deg) > limit_deg + self.earned_deg:
+            return False
+        if self.locked and error_deg > JUMP_DEG + slack_deg:
+            return False
+        share = 1.0
+        if self.locked and error_deg > 0:
+            share = min(1.0, gap_s / SMOOTHING_S, slack_deg / error_deg)
+        self.shift(pose, share * right_deg, share * up_deg)
+        self.locked = share * error_deg < LOCKED_DEG
+        self._believed_mono_s = now_mono_s
+        return True
+
+
+def _size_deg(trim: Vector) -> float:
+    return math.degrees(math.hypot(*trim))
