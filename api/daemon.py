@@ -1,52 +1,76 @@
-"""`sunward run`: the control loop in real time, on real hardware."""
+"""`sunward run`: real hardware, from the first pin to the last retreat."""
 
 import time
+from contextlib import ExitStack
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from api.cli.check import refuse_if_too_slow
 from api.config import Config
+from api.errors import InputError
 from api.journal import Journal, log, logging_in_background
-from api.lock import sole_controller
-from api.stopping import StopSignals, see_through
+from api.lock import AlreadyRunningError, sole_controller
+from api.stopping import StopSignals, heartbeat, make_safe_if_possible, see_through
 from api.systemd import Notifier
-from api.web.link import WebLink
-from api.web.token import load_token
-from tracker.controller import Controller
+from api.web.errors import WebError
+from tracker.budget import safety_budget
 from tracker.devices.hardware import open_hardware
-from tracker.operator import Operator
 from tracker.ports import Hardware
 from tracker.retreat import Retreat, stored_memory
 from tracker.settings import TICK_S
+
+if TYPE_CHECKING:
+    from api.web.link import WebLink
+    from tracker.controller import Controller
 
 WATCHDOG_EVERY_TICKS = 5
 
 
 def run_daemon(settings: Config, state_dir: Path) -> bool:
-    """Return whether it ended as asked, with the dish off the sun."""
+    """Return whether it ended as asked, with the dish off the sun.
+
+    The last run may have died on the sun. So the pump comes on before anything that is slow,
+    and a start that fails turns the dish away too.
+    """
     signals, notifier = StopSignals(), Notifier()
-    with (
-        logging_in_background(),
-        sole_controller(state_dir),
-        WebLink(settings.http, load_token(state_dir)) as link,
-        open_hardware(settings, state_dir) as hardware,
-    ):
-        log.info("Sunward is running; the HTTP API is at %s", link.url)
+    with logging_in_background(), ExitStack() as stack:
+        try:
+            refuse_if_too_slow(safety_budget(settings))
+            stack.enter_context(sole_controller(state_dir))
+        except AlreadyRunningError:
+            raise
+        except InputError:
+            make_safe_if_possible(settings, state_dir)
+            raise
+        hardware = stack.enter_context(open_hardware(settings, state_dir))
         controller, as_asked = None, False
         try:
+            from api.web.link import WebLink
+            from api.web.token import load_token
+            from tracker.controller import Controller
+
+            link = stack.enter_context(WebLink(settings.http, load_token(state_dir)))
+            log.info("Sunward is running; the HTTP API is at %s", link.url)
             controller = Controller(settings, hardware, time.monotonic())
             _loop(controller, link, notifier, signals)
             as_asked = True
+        except WebError:
+            raise
         except Exception:
             log.exception("The control loop failed.")
         finally:
             notifier.send("STOPPING=1")
             log.info("Turning the dish off the sun.")
-            retreat = _retreat(settings, hardware, controller)
-            problem = see_through(retreat, lambda: notifier.send("WATCHDOG=1"))
+            problem = _retreat(settings, hardware, controller, notifier)
             log.info("%s The pump is left on.", problem or "The dish is off the sun.")
     return as_asked and not problem
 
 
-def _loop(controller: Controller, link: WebLink, notifier: Notifier, signals: StopSignals) -> None:
+def _loop(
+    controller: "Controller", link: "WebLink", notifier: Notifier, signals: StopSignals
+) -> None:
+    from tracker.operator import Operator
+
     operator, journal = Operator(controller), Journal()
     due_mono_s, ticks = time.monotonic(), 0
     while not signals.received:
@@ -62,11 +86,24 @@ def _loop(controller: Controller, link: WebLink, notifier: Notifier, signals: St
         time.sleep(max(0.0, due_mono_s - time.monotonic()))
 
 
-def _retreat(settings: Config, hardware: Hardware, controller: Controller | None) -> Retreat:
+def _retreat(
+    settings: Config, hardware: Hardware, controller: "Controller | None", notifier: Notifier
+) -> str:
+    """Return why the dish may still be on the sun, or ""."""
+    beat = heartbeat(hardware)
+
+    def alive() -> None:
+        beat()
+        notifier.send("WATCHDOG=1")
+
     if controller is not None:
         try:
-            memory = controller.memory()
-            return Retreat(settings, hardware, memory, time.monotonic(), controller.mount)
+            memory, mount = controller.memory(), controller.mount
+            return see_through(Retreat(settings, hardware, memory, time.monotonic(), mount), alive)
         except Exception:
             log.exception("The controller's own state is unusable; starting from the stored one.")
-    return Retreat(settings, hardware, stored_memory(hardware), time.monotonic())
+    # A new mount takes the axes to be at rest.
+    for axis in (hardware.azimuth, hardware.elevation):
+        axis.motor.halt()
+    retreat = Retreat(settings, hardware, stored_memory(hardware), time.monotonic())
+    return see_through(retreat, alive)

@@ -6,8 +6,10 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
 
-from tracker.operator import Operator
+if TYPE_CHECKING:  # The stop hook logs too, and must not load the controller.
+    from tracker.operator import Operator
 
 LINES_WAITING_MAX = 2000
 FLUSH_S = 1.0
@@ -56,7 +58,7 @@ class Journal:
         self._operator: Operator | None = None
         self._last_id = 0
 
-    def catch_up(self, operator: Operator) -> None:
+    def catch_up(self, operator: "Operator") -> None:
         if operator is not self._operator:
             self._operator, self._last_id = operator, 0
         for event in operator.events_since(self._last_id):

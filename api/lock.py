@@ -14,12 +14,18 @@ TRIES = 20
 PAUSE_S = 0.05
 
 
+class AlreadyRunningError(InputError):
+    """The dish is in another program's care."""
+
+
 @contextmanager
 def sole_controller(state_dir: Path, folder_needed: bool = True) -> Iterator[None]:
     """Locks the folder itself: that needs no free space, and ends with the process."""
     try:
-        state_dir.mkdir(mode=0o750, parents=True, exist_ok=True)
-        folder = os.open(state_dir, os.O_RDONLY)
+        # Not otherwise: made by root, it would shut the service's own user out.
+        if folder_needed:
+            state_dir.mkdir(mode=0o750, parents=True, exist_ok=True)
+        folder = os.open(state_dir, os.O_RDONLY | os.O_DIRECTORY)
     except OSError as error:
         if folder_needed:
             raise InputError(
@@ -29,7 +35,7 @@ def sole_controller(state_dir: Path, folder_needed: bool = True) -> Iterator[Non
         folder = None
     try:
         if folder is not None and not _lock(folder):
-            raise InputError(
+            raise AlreadyRunningError(
                 f"Another controller is already running with {state_dir}. "
                 "Stop it first, or command it over HTTP."
             )

@@ -3,10 +3,14 @@
 import signal
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
-from api.lock import sole_controller
+from api.journal import log
+from api.lock import AlreadyRunningError, sole_controller
+from tracker.devices.errors import HardwareError
 from tracker.devices.hardware import open_hardware
+from tracker.ports import Hardware
 from tracker.retreat import Retreat, stored_memory
 from tracker.settings import TICK_S, Settings
 
@@ -21,6 +25,21 @@ class StopSignals:
 
     def _note(self, *_: object) -> None:
         self.received = True
+
+
+def heartbeat(hardware: Hardware) -> Callable[[], None]:
+    """Called often, it beats at the loop's rate. It never raises: a motor may be on its way."""
+    output = hardware.outputs.get("heartbeat")
+    level, due_mono_s = False, 0.0
+
+    def beat() -> None:
+        nonlocal level, due_mono_s
+        if output and time.monotonic() >= due_mono_s:
+            level, due_mono_s = not level, time.monotonic() + TICK_S
+            with suppress(Exception):
+                output(level)
+
+    return beat
 
 
 def see_through(retreat: Retreat, alive: Callable[[], None] = lambda: None) -> str:
@@ -41,3 +60,10 @@ def make_safe(settings: Settings, state_dir: Path) -> str:
         open_hardware(settings, state_dir) as hardware,
     ):
         return see_through(Retreat(settings, hardware, stored_memory(hardware), time.monotonic()))
+
+
+def make_safe_if_possible(settings: Settings, state_dir: Path) -> None:
+    """Before a start is refused. The reason for refusing is what the user must see."""
+    with suppress(HardwareError, AlreadyRunningError):
+        if problem := make_safe(settings, state_dir):
+            log.error(problem)

@@ -4,10 +4,8 @@ import sys
 
 import typer
 
-from api.cli.check import refuse_if_too_slow
 from api.cli.common import ConfigFile, Json, print_json
 from api.config import Config
-from tracker.budget import safety_budget
 from tracker.settings_file import from_file, state_dir
 
 
@@ -16,7 +14,6 @@ def run(config: ConfigFile) -> None:
     from api.daemon import run_daemon
 
     settings = from_file(Config, config, own_site=True)
-    refuse_if_too_slow(safety_budget(settings))
     if not run_daemon(settings, state_dir(settings, config)):
         raise typer.Exit(1)
 

@@ -6,11 +6,12 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
-from safety.device_settings import Outputs, SensorSettings
+from safety.device_settings import Outputs
 from stepper.drivers.pulse_thread import PulseThread
 from stepper.drivers.step_dir import StepDir
 from stepper.settings import AxisSettings
 from tracker.devices.clock import SystemClock
+from tracker.devices.fitted import by_quantity, fitted_sensors
 from tracker.devices.pins import Pins
 from tracker.devices.sensors import SensorSet
 from tracker.devices.store import FileStore
@@ -20,9 +21,9 @@ from tracker.settings import Settings
 
 log = logging.getLogger(__name__)
 
-FLOW_PERIOD_S = 0.1
-TEMPERATURE_PERIOD_S = 0.25
-WEATHER_PERIOD_S = 0.5
+# How often each quantity is read. Those not listed are read at the slow rate.
+PERIODS_S = {"flow": 0.1, "cell_temp": 0.25, "coolant_temp": 0.25}
+SLOW_PERIOD_S = 0.5
 COOLING = ("pump", "fan")
 
 
@@ -34,9 +35,17 @@ def open_hardware(settings: Settings, state_dir: Path) -> Iterator[Hardware]:
     its samples say what is wrong until it appears. Closing stops the pulses dead, and leaves
     every output as it is.
     """
+    with open_devices(settings, state_dir) as (hardware, _):
+        yield hardware
+
+
+@contextmanager
+def open_devices(
+    settings: Settings, state_dir: Path
+) -> Iterator[tuple[Hardware, dict[str, list[Sensor]]]]:
+    """As `open_hardware`, but also gives the sensors by quantity."""
     pins = Pins()
     outputs = _claim_outputs(pins, settings.outputs)
-    fitted = settings.sensors
 
     # Closed in the reverse order: the pulses stop first.
     with ExitStack() as stack:
@@ -53,20 +62,17 @@ def open_hardware(settings: Settings, state_dir: Path) -> Iterator[Hardware]:
             drive = StepDir(config.drive, partial(pins.claim_output, f"{name}.drive"), pins.write)
             return AxisHardware(pulses.add(name, config, drive), sensors.encoder(config.encoder))
 
-        def optional(name: str, config: SensorSettings | None, period_s: float) -> Sensor | None:
-            return None if config is None else sensors.sensor(f"sensors.{name}", config, period_s)
-
+        # The motors first: their drivers need time to wake.
+        azimuth = axis("azimuth", settings.azimuth)
+        elevation = axis("elevation", settings.elevation)
+        measuring: dict[str, list[Sensor]] = {}
+        for key, quantity, _, device in fitted_sensors(settings.sensors):
+            sensor = sensors.sensor(key, device, PERIODS_S.get(quantity, SLOW_PERIOD_S))
+            measuring.setdefault(quantity, []).append(sensor)
         hardware = Hardware(
-            azimuth=axis("azimuth", settings.azimuth),
-            elevation=axis("elevation", settings.elevation),
-            flow=sensors.sensor("sensors.flow", fitted.flow, FLOW_PERIOD_S),
-            cell_temps=[
-                sensors.sensor(f"sensors.cell_temp[{number}]", config, TEMPERATURE_PERIOD_S)
-                for number, config in enumerate(fitted.cell_temp, start=1)
-            ],
-            coolant_temp=optional("coolant_temp", fitted.coolant_temp, TEMPERATURE_PERIOD_S),
-            wind=optional("wind", fitted.wind, WEATHER_PERIOD_S),
-            dni=optional("dni", fitted.dni, WEATHER_PERIOD_S),
+            azimuth=azimuth,
+            elevation=elevation,
+            **by_quantity(measuring),
             switches={
                 name: pins.switch(f"switches.{name}", config)
                 for name, config in settings.switches
@@ -78,7 +84,7 @@ def open_hardware(settings: Settings, state_dir: Path) -> Iterator[Hardware]:
             background=worker.submit,
         )
         sensors.start()
-        yield hardware
+        yield hardware, measuring
 
 
 def _claim_outputs(pins: Pins, settings: Outputs) -> dict[str, Callable[[bool], None]]:
