@@ -5,7 +5,19 @@ from typing import Annotated
 
 import typer
 
-from api.cli import calibrate, check, demo, report, rig, service, simulate, sun
+from api.cli import (
+    calibrate,
+    check,
+    commission,
+    demo,
+    energy_yield,
+    receiver,
+    report,
+    rig,
+    service,
+    simulate,
+    sun,
+)
 from api.cli.common import reporting_bad_input
 
 app = typer.Typer(
@@ -22,11 +34,19 @@ for command in (
     check.check,
     sun.sun,
     simulate.simulate,
+    receiver.receiver,
     rig.rig,
+    commission.init,
+    commission.doctor,
+    commission.jog,
+    commission.verify_axis,
+    commission.set_zero,
     calibrate.calibrate,
     report.report,
 ):
     app.command()(reporting_bad_input(command))
+# Python keeps this word for itself.
+app.command("yield")(reporting_bad_input(energy_yield.energy_yield))
 
 
 def _print_version(wanted: bool) -> None:

@@ -16,6 +16,8 @@ from tracker.site import Site
 MID_MORNING_DEG = -30.0
 # The site follows the seasons: the sun is always about 50° up, and culminates at 60°.
 NORTH_OF_SUN_DEG = 30.0
+# Unlike a real device, the rig has to wait for its turn on a busy computer.
+TIMEOUT_MIN_S = 0.15
 
 
 def rig_table(settings: SimSettings, table: Mapping[str, Any], folder: Path, utc_s: float) -> Table:
@@ -32,8 +34,12 @@ def rig_table(settings: SimSettings, table: Mapping[str, Any], folder: Path, utc
         "storage": {"state_dir": str(folder / "state")},
         # A pseudo-terminal has no parity, and refuses to be reopened with one.
         "buses": {
-            name: {"port": str(folder / "ports" / name), "parity": "none"}
-            for name in settings.buses
+            name: {
+                "port": str(folder / "ports" / name),
+                "parity": "none",
+                "timeout_s": max(bus.timeout_s, TIMEOUT_MIN_S),
+            }
+            for name, bus in settings.buses.items()
         },
         "sensors": _rooted(settings.sensors.model_dump(exclude_none=True), str(folder / "sys")),
     }

@@ -4,10 +4,8 @@ import struct
 from collections.abc import Callable
 
 from safety.device_settings import ModbusSettings
-from sim.probes import Silent
+from sim.probes import Probe, Silent
 from stepper.settings import Amt21Settings, EncoderSettings, ModbusEncoderSettings
-
-Probe = Callable[[], float]
 
 REQUEST_BYTES = 8
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS = 1, 2

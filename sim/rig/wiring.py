@@ -8,11 +8,11 @@ from typing import assert_never
 
 from safety import device_settings as kinds
 from sim import bench, probes
+from sim.probes import QUANTITIES, Probe
 from sim.rig.errors import RigError
 from sim.rig.gpio import HIGH, LOW, PinState
 from sim.rig.header import Header
-from sim.rig.protocols import Amt21Bus, ModbusBus, Probe, encoder_count, register_value
-from sim.rig.quantities import QUANTITIES
+from sim.rig.protocols import Amt21Bus, ModbusBus, encoder_count, register_value
 from sim.rig.serial_port import SerialPort
 from sim.rig.stepper_driver import StepperDriver
 from sim.rig.sysfs import Sysfs

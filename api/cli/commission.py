@@ -1,0 +1,176 @@
+"""`sunward init`, `doctor`, `jog`, `verify-axis` and `set-zero`."""
+
+import os
+import shlex
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from api.cli.common import ConfigFile, Json, moved_site, print_json, within
+from api.config import Config
+from api.errors import InputError
+from tracker.settings_file import from_file, from_table, profile_names, state_dir
+
+if TYPE_CHECKING:
+    from api.commissioning.hand_axis import HandAxis
+
+
+class AxisName(StrEnum):
+    AZIMUTH = "azimuth"
+    ELEVATION = "elevation"
+
+
+Axis = Annotated[AxisName, Argument(help="Which axis.")]
+Covered = Annotated[
+    bool, Option("--covered", help="The mirrors are covered. Needed unless the sun is down.")
+]
+Near = Annotated[
+    float | None, Option(help="The axis's rough angle now, if the encoder's turn is not known.")
+]
+
+
+def init(
+    config: Annotated[Path, Option(help="The file to write.")] = Path("sunward.toml"),
+    lat: Annotated[float | None, Option(help="Latitude in degrees, north positive.")] = None,
+    lon: Annotated[float | None, Option(help="Longitude in degrees, east positive.")] = None,
+    alt: Annotated[float | None, Option(help="Altitude in metres. Default: 0.")] = None,
+    profile: Annotated[str | None, Option(help="The plant. Default: nipc.")] = None,
+) -> None:
+    """Write starting settings, with tracking off. Without a site, it asks. It never overwrites."""
+    from api.commissioning.starter import starting_settings, write_new
+
+    if os.path.lexists(config):
+        raise InputError(f"{config} exists, and is left as it is. Edit it, or name another file.")
+    if lat is None or lon is None:
+        try:
+            if lat is None:
+                lat = typer.prompt("Latitude in degrees, north positive", type=float)
+            if lon is None:
+                lon = typer.prompt("Longitude in degrees, east positive", type=float)
+            if alt is None and sys.stdin.isatty():
+                alt = typer.prompt("Altitude in metres", 0.0)
+            if profile is None and sys.stdin.isatty():
+                profile = typer.prompt(f"Profile ({', '.join(profile_names())})", "nipc")
+        except typer.Abort:
+            raise InputError("The site is needed: give --lat and --lon.") from None
+    table = {"profile": "nipc" if profile is None else profile}
+    site = moved_site(from_table(Config, table).site, lat, lon, alt or 0.0)
+    settings = from_table(
+        Config, {**table, "site": site.model_dump(), "tracking": {"on_at_first_start": False}}
+    )
+    write_new(config, starting_settings(settings))
+    print(
+        f"Wrote {config} for the profile {settings.profile} at {site.label}, with tracking off.\n"
+        f"Make it match your wiring, then run: sunward doctor --config {shlex.quote(str(config))}"
+    )
+
+
+def doctor(config: ConfigFile, as_json: Json = False) -> None:
+    """Read every device, the clock and the permissions, and say what to fix.
+
+    It moves nothing, and leaves the pump on. Exits with 1 if anything is wrong.
+    """
+    from api.commissioning.doctor import examine
+
+    settings, checks = from_file(Config, config, own_site=True), []
+    for check in examine(settings, state_dir(settings, config)):
+        checks.append(check)
+        if not as_json:
+            print(f"{'ok ' if check.ok else 'FIX'}  {check.name:<24}  {check.detail}", flush=True)
+    wrong = sum(not check.ok for check in checks)
+    summary = f"\n{wrong} to fix." if wrong else "\nNothing to fix."
+    _finish(not wrong, summary, as_json, checks=[check._asdict() for check in checks])
+
+
+def jog(
+    axis: Axis,
+    config: ConfigFile,
+    by: Annotated[float, Option(help="Degrees: positive is clockwise from above, or up.")],
+    covered: Covered = False,
+    near: Near = None,
+    as_json: Json = False,
+) -> None:
+    """Turn one axis by an angle, at half speed. Exits with 1 if it had to stop."""
+    within("--by", by, -360, 360)
+    with _axis(config, axis, covered, near, as_json) as hand:
+        from_deg = hand.angle_deg
+        hand.refuse_unless_room(by)
+        hand.move(by)
+        to_deg = hand.measure_deg()
+    said = f"Sent {by:+g}°. The {axis} encoder went from {from_deg:.2f}° to {to_deg:.2f}°."
+    _finish(True, said, as_json, from_deg=round(from_deg, 3), to_deg=round(to_deg, 3))
+
+
+def verify_axis(
+    axis: Axis,
+    config: ConfigFile,
+    by: Annotated[float, Option(help="Degrees to measure over. More is more exact.")] = 10.0,
+    covered: Covered = False,
+    near: Near = None,
+    as_json: Json = False,
+) -> None:
+    """Confirm an axis's direction and gear ratio against its encoder. Watch which way it goes.
+
+    Exits with 1, naming the setting to change, if they disagree.
+    """
+    from api.commissioning import verify
+
+    within("--by", by, 2, 180)
+    with _axis(config, axis, covered, near, as_json) as hand:
+        ok, sent_deg, moved_deg, advice = verify.verify_axis(hand, by)
+    said = f"Sent {sent_deg:+.2f}°; the encoder moved {moved_deg:+.2f}°."
+    said = "\n".join([f"{said} They agree." if ok else said, *advice])
+    _finish(ok, said, as_json, sent_deg=round(sent_deg, 3), moved_deg=round(moved_deg, 3))
+
+
+def set_zero(
+    axis: Axis,
+    config: ConfigFile,
+    at: Annotated[float, Option(help="The true angle now: from true north, or the horizon.")],
+    covered: Covered = False,
+    only_print: Annotated[bool, Option("--print", help="Print the line; change no file.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Make an encoder read the angle that the dish is at, by rewriting its zero_deg.
+
+    Exits with 1 if the file should have been changed and could not be.
+    """
+    from api.commissioning import zero
+
+    limits = getattr(from_file(Config, config, own_site=True), axis)
+    within("--at", at, limits.min_deg, limits.max_deg)
+    with _axis(config, axis, covered, None, as_json) as hand:
+        done, zero_deg, backup, said = zero.set_zero(hand, at, config, only_print)
+    _finish(done or only_print, said, as_json, zero_deg=zero_deg, backup=backup and str(backup))
+
+
+@contextmanager
+def _axis(
+    config: Path, axis: AxisName, covered: bool, near_deg: float | None, as_json: bool
+) -> Iterator["HandAxis"]:
+    from api.commissioning.hand_axis import StoppedError
+    from api.commissioning.session import by_hand
+
+    settings = from_file(Config, config, own_site=True)
+    if near_deg is not None:
+        within("--near", near_deg, getattr(settings, axis).min_deg, getattr(settings, axis).max_deg)
+    try:
+        with by_hand(settings, state_dir(settings, config), axis.value, covered, near_deg) as hand:
+            yield hand
+    except StoppedError as error:
+        _finish(False, f"Stopped. {error}", as_json)
+
+
+def _finish(ok: bool, message: str, as_json: bool, **fields: object) -> None:
+    if as_json:
+        print_json({"ok": ok, "message": message.strip(), **fields})
+    else:
+        print(message)
+    if not ok:
+        raise typer.Exit(1)

@@ -1,0 +1,207 @@
+"""Try everything that the daemon needs, and say what to fix. Nothing moves."""
+
+import os
+import pwd
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import NamedTuple
+
+from api.cli.check import refuse_if_too_slow
+from api.commissioning.hand_axis import HandAxis, StoppedError
+from api.commissioning.session import clock_doubt
+from api.config import Config
+from api.errors import InputError
+from api.lock import AlreadyRunningError, sole_controller
+from api.web.errors import WebError
+from api.web.link import WebLink
+from api.web.token import TOKEN_VARIABLE, load_token
+from safety.interlocks import Interlocks
+from tracker.almanac import rough_sun
+from tracker.budget import safety_budget
+from tracker.devices.errors import HardwareError
+from tracker.devices.fitted import fitted_sensors
+from tracker.devices.hardware import open_devices
+from tracker.memory import decode
+from tracker.ports import Hardware, Sensor
+from tracker.retreat import stored_memory
+from tracker.status import iso_utc
+
+# Light this strong cannot come from a sun that is this far down.
+BRIGHT_W_M2 = 100.0
+SET_DEG = -2.0
+SWITCH_MEANINGS = {
+    "estop": "Release the emergency stop",
+    "mains_lost": "Restore mains power",
+    "alarm": "Check the driver's lights",
+    "min": "Jog the axis away from its lower end",
+    "max": "Jog the axis away from its upper end",
+}
+
+
+class Check(NamedTuple):
+    name: str
+    ok: bool
+    detail: str
+
+
+def examine(settings: Config, state_dir: Path) -> Iterator[Check]:
+    """The pump is switched on, and left on."""
+    yield _budget(settings)
+    yield _clock(settings)
+    yield _state_folder(state_dir)
+    yield _state_file(state_dir / "state.json")
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(sole_controller(state_dir, folder_needed=False))
+            yield _http(settings, state_dir)
+            hardware, sensors = stack.enter_context(open_devices(settings, state_dir))
+        except (AlreadyRunningError, HardwareError) as error:
+            yield Check("pins", False, f"{error} No device was read.")
+            return
+        yield Check("pins", True, "All are claimed, and the pump is on.")
+        _wait_for_readings(settings, sensors)
+        yield from _encoders(settings, hardware)
+        yield from _sensors(settings, sensors)
+        yield from _switches(hardware)
+
+
+def _budget(settings: Config) -> Check:
+    try:
+        refuse_if_too_slow(safety_budget(settings))
+    except InputError as error:
+        return Check("settings", False, str(error))
+    return Check("settings", True, f"Profile {settings.profile} at {settings.site.label}.")
+
+
+def _clock(settings: Config) -> Check:
+    sun = rough_sun(settings.site, time.time())
+    seen = (
+        f"It is {iso_utc(time.time())[:19]}Z, so the sun should be at azimuth "
+        f"{sun.azimuth_deg:.0f}°, elevation {sun.elevation_deg:.0f}°."
+    )
+    doubt = clock_doubt(settings)
+    return Check("clock", not doubt, f"{seen} {doubt}".strip())
+
+
+def _state_folder(state_dir: Path) -> Check:
+    try:
+        nearest = next(path for path in (state_dir, *state_dir.parents) if path.exists())
+        with tempfile.TemporaryFile(dir=nearest, buffering=0) as file:
+            file.write(b"\n")
+        owner_id = nearest.stat().st_uid
+    except OSError as error:
+        fix = "Free some space, or change storage.state_dir or the folder's owner"
+        return Check("state folder", False, f"{state_dir}: {error.strerror}. {fix}.")
+    detail = f"{state_dir} can be written."
+    if os.geteuid() == 0 and owner_id != 0:
+        owner = next((u.pw_name for u in pwd.getpwall() if u.pw_uid == owner_id), f"#{owner_id}")
+        detail += f" But root may do anything: to test permissions, run this with sudo -u {owner}."
+    return Check("state folder", True, detail)
+
+
+def _state_file(path: Path) -> Check:
+    try:
+        trips = ", ".join(trip.name for trip in decode(path.read_bytes()).trips)
+    except (FileNotFoundError, NotADirectoryError):
+        return Check("state", True, "Nothing is stored yet.")
+    except OSError as error:
+        return Check("state", False, f"{path}: {error.strerror}. Give it to the service's user.")
+    except ValueError as error:
+        fix = "The controller will set it aside, and wait for a reset"
+        return Check("state", False, f"{path} cannot be used: {error}. {fix}.")
+    return Check("state", True, f"Stored trips, for the controller to clear: {trips or 'none'}.")
+
+
+def _http(settings: Config, state_dir: Path) -> Check:
+    try:
+        # A missing token is left for the daemon to make, under its own user.
+        if TOKEN_VARIABLE in os.environ or os.path.lexists(state_dir / "token"):
+            load_token(state_dir)
+        with WebLink(settings.http, "") as link:
+            return Check("http", True, f"{link.url} is free.")
+    except WebError as error:
+        return Check("http", False, str(error))
+
+
+def _wait_for_readings(settings: Config, sensors: dict[str, list[Sensor]]) -> None:
+    """The flow needs time to build, and a slow bus to get round."""
+    deadline_mono_s = time.monotonic() + settings.limits.flow_start_s
+    while time.monotonic() < deadline_mono_s:
+        flow = sensors["flow"][0].latest()
+        all_read = all(sensor.latest() for each in sensors.values() for sensor in each)
+        if all_read and flow and flow.value >= settings.limits.flow_min_l_min:
+            return
+        time.sleep(0.1)
+
+
+def _encoders(settings: Config, hardware: Hardware) -> Iterator[Check]:
+    memory = stored_memory(hardware)
+    for name, limits in (("azimuth", settings.azimuth), ("elevation", settings.elevation)):
+        key = f"{name}.encoder"
+        axis = HandAxis(name, limits, hardware, getattr(memory, f"{name}_deg", None))
+        try:
+            reads = f"{axis.measure_deg():.2f}°"
+        except StoppedError as error:
+            yield Check(key, False, str(error))
+            continue
+        fix = "Run `sunward set-zero` with the dish's true angle."
+        if not axis.turn_known:
+            homes = limits.home_deg is not None
+            what_next = "The controller will home it." if homes else fix
+            yield Check(key, homes, f"{reads}, but its turn is not known. {what_next}")
+        elif limits.min_deg <= axis.angle_deg <= limits.max_deg:
+            yield Check(key, True, reads)
+        else:
+            travel = f"{limits.min_deg:g} to {limits.max_deg:g}"
+            yield Check(key, False, f"{reads}, outside the travel of {travel}. {fix}")
+
+
+def _sensors(settings: Config, sensors: dict[str, list[Sensor]]) -> Iterator[Check]:
+    now_mono_s = time.monotonic()
+    # The interlocks' own channels judge what is plausible.
+    rules = Interlocks(settings.limits, settings.receiver, settings.sensors, False, now_mono_s)
+    for key, quantity, place, _ in fitted_sensors(settings.sensors):
+        sample = sensors[quantity][place].latest()
+        channel = rules.channels.get(quantity) or rules.channels.get(f"{quantity}_{place + 1}")
+        if channel:
+            channel.update(sample, now_mono_s)
+        if sample is None:
+            yield Check(key, False, "No reading: the read never returns; check the wiring.")
+        elif problem := channel.problem if channel else sample.problem:
+            yield Check(key, False, f"No valid reading: {problem}.")
+        else:
+            reads = f"{sample.value:.1f} {channel.unit if channel else ''}".strip()
+            objection = _objection(settings, quantity, sample.value)
+            yield Check(key, not objection, reads + objection)
+
+
+def _objection(settings: Config, quantity: str, value: float) -> str:
+    limits = settings.limits
+    if quantity == "flow" and value < limits.flow_min_l_min:
+        return (
+            f", but {limits.flow_min_l_min:g} is needed. If the pump is not running, check it and "
+            "outputs.pump.active; else the hoses, the meter's wire and its scale."
+        )
+    trip_c = {"cell_temp": limits.cell_trip_c, "coolant_temp": limits.coolant_trip_c}.get(quantity)
+    if trip_c is not None and value >= trip_c:
+        return f", over the limit of {trip_c:g}. Cover the mirrors; check the sensor's scale."
+    if quantity == "resistivity" and value < limits.resistivity_min_mohm_cm:
+        return f", but {limits.resistivity_min_mohm_cm:g} is needed. Renew the coolant."
+    sun_has_set = rough_sun(settings.site, time.time()).elevation_deg < SET_DEG
+    if quantity == "dni" and value > BRIGHT_W_M2 and sun_has_set:
+        return " from a sun below the horizon. Check the sign of site.longitude_deg, and the clock."
+    return ""
+
+
+def _switches(hardware: Hardware) -> Iterator[Check]:
+    for name, is_active in hardware.switches.items():
+        key, active = f"switches.{name}", is_active()
+        # A home switch is rightly in either state.
+        fix = SWITCH_MEANINGS.get(name) or SWITCH_MEANINGS.get(name.rpartition("_")[2])
+        if active and fix:
+            yield Check(key, False, f"Active. {fix}, or check its wire and {key}.active.")
+        else:
+            yield Check(key, True, "Active." if active else "Not active.")

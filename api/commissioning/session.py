@@ -1,0 +1,112 @@
+"""Take the dish over for work by hand, and hand it back with its memory right."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from api.commissioning.hand_axis import HandAxis, StoppedError
+from api.errors import InputError
+from api.lock import sole_controller
+from api.stopping import StopSignals, heartbeat
+from safety.causes import Findings
+from safety.clock import ClockRule
+from tracker.almanac import rough_sun
+from tracker.devices.clock import SystemClock
+from tracker.devices.hardware import open_hardware
+from tracker.memory import Scribe, recall
+from tracker.ports import Hardware
+from tracker.settings import Settings
+
+# The sun must stay this low for long enough to finish the work.
+SUN_DOWN_DEG = -2.0
+SUN_DOWN_FOR_S = 900.0
+# Slow enough to watch, and to stop by hand.
+SPEED_FRACTION = 0.5
+
+
+class Session:
+    """Keeps the stored angle up with the axis. Trips, the wish and the other axis stay as is."""
+
+    def __init__(
+        self, settings: Settings, hardware: Hardware, name: str, near_deg: float | None
+    ) -> None:
+        self._signals, self._beat = StopSignals(), heartbeat(hardware)
+        self._field = f"{name}_deg"
+        self._memory = recall(
+            hardware.store,
+            "track" if settings.tracking.on_at_first_start else "park",
+            hardware.clock.utc_s(),
+        )
+        self._scribe = Scribe(hardware.store, lambda: self._memory)
+        if near_deg is None:
+            near_deg = getattr(self._memory, self._field)
+        self.axis = HandAxis(name, getattr(settings, name), hardware, near_deg, self._each_look)
+
+    def remember(self) -> None:
+        """Store the axis's present angle."""
+        self._scribe.touch()
+        self._note()
+
+    def _each_look(self) -> None:
+        self._beat()
+        self._note()
+        if self._signals.received:
+            self._signals.received = False
+            raise StoppedError("Interrupted.")
+
+    def _note(self) -> None:
+        if self.axis.turn_known:
+            self._memory = self._memory.model_copy(update={self._field: self.axis.angle_deg})
+            self._scribe.note_angles(self.axis.angle_deg, 0.0)
+        self._scribe.write_if_due(time.monotonic())
+
+
+@contextmanager
+def by_hand(
+    settings: Settings, state_dir: Path, name: str, covered: bool, near_deg: float | None = None
+) -> Iterator[HandAxis]:
+    """The pump runs, and is left running. The axis has been measured."""
+    if not covered:
+        refuse_unless_night(settings)
+    axis = getattr(settings, name)
+    slow = axis.model_copy(update={"speed_deg_s": axis.speed_deg_s * SPEED_FRACTION})
+    settings = settings.model_copy(update={name: slow})
+    with sole_controller(state_dir), open_hardware(settings, state_dir) as hardware:
+        session = Session(settings, hardware, name, near_deg)
+        try:
+            session.axis.measure_deg()
+            yield session.axis
+        except StoppedError:
+            # The last reading was taken on the move.
+            if not math.isnan(session.axis.angle_deg):
+                with suppress(StoppedError):
+                    session.axis.measure_deg()
+            raise
+        finally:
+            session.remember()
+    if problem := hardware.store.problem:
+        raise StoppedError(f"The new angle is not remembered. {problem}")
+
+
+def clock_doubt(settings: Settings) -> str:
+    """Why the controller would not believe the clock, or ""."""
+    clock, found = SystemClock(), Findings()
+    rule = ClockRule(settings.clock, None)
+    rule.check(clock.utc_s(), clock.synchronised(), time.monotonic(), found)
+    return " ".join(found.values())
+
+
+def refuse_unless_night(settings: Settings) -> None:
+    suns = (rough_sun(settings.site, time.time() + ahead_s) for ahead_s in (0, SUN_DOWN_FOR_S))
+    if clock_doubt(settings):
+        why = "The clock is not trusted, so the sun may be up"
+    elif any(sun.elevation_deg > SUN_DOWN_DEG for sun in suns):
+        why = "The sun is up, or about to rise"
+    else:
+        return
+    raise InputError(
+        f"{why}, and this command does not keep the dish away from it. "
+        "Cover the mirrors, then add --covered."
+    )
