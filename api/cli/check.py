@@ -1,5 +1,7 @@
 """`sunward check`."""
 
+import sys
+
 from api.cli.common import ConfigFile, Json, print_json
 from api.config import Config
 from api.errors import InputError
@@ -10,7 +12,12 @@ from tracker.settings_file import from_file
 
 def check(config: ConfigFile, as_json: Json = False) -> None:
     """Check the settings and the safety budget."""
+    from sim.plants.facts import optimistic_facts
+
     settings = from_file(Config, config, own_site=True)
+    warnings = optimistic_facts(settings)
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
     races = safety_budget(settings)
     if as_json:
         cases = [
@@ -21,7 +28,7 @@ def check(config: ConfigFile, as_json: Json = False) -> None:
             }
             for race in races
         ]
-        print_json({"safe": all(race.safe for race in races), "cases": cases})
+        print_json({"safe": all(race.safe for race in races), "cases": cases, "warnings": warnings})
     else:
         print(
             f"Profile {settings.profile} at {settings.site.label}.\n\n"

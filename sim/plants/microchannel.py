@@ -43,7 +43,7 @@ BACK_M2_K_W = SILICON.m2_k_w + EVA.m2_k_w + TEDLAR.m2_k_w
 
 
 class Microchannel(HeldInletModel):
-    """All that the layers absorb, and all their heat capacity, is placed at the silicon."""
+    """A one-dimensional stack, with all its heat capacity placed at the silicon."""
 
     coolant = WATER_30_C
     reynolds_range = (0.0, LAMINAR_BELOW_RE)
@@ -65,6 +65,8 @@ class Microchannel(HeldInletModel):
             self.absorbs += reaching * layer.absorbs
             reaching *= layer.passes
         self.stack_k_w = BACK_M2_K_W / cell_m2
+        glass_m2_k_w = GLASS.absorbs * (GLASS.m2_k_w / 2 + EVA.m2_k_w)
+        self.cover_k_w = (glass_m2_k_w + GLASS.passes * EVA.absorbs * EVA.m2_k_w / 2) / cell_m2
         self.cells_j_k = cell_m2 * sum(it.thickness_m * it.kg_m3 * it.j_kg_k for it in LAYERS)
         self.plate_j_k = ALUMINIUM_J_M3_K * cell_m2 * plant.base_mm / 1000
 

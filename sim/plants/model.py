@@ -32,6 +32,8 @@ class Model(ABC):
     efficiency: float
     efficiency_per_k: float
     stack_k_w: float
+    # A cover that absorbs light loses heat as if the cells were this much hotter for each watt.
+    cover_k_w = 0.0
     cells_j_k = 0.0
     plate_j_k: float
     fan_w = 0.0
@@ -69,8 +71,8 @@ class Model(ABC):
         """Each zone's conductance to the inlet, scaled as if it were the whole plate."""
         if flow_kg_s < STILL_FRACTION * self.flow_kg_s:
             return [0.0] * zones
-        # Whatever a formula says of a trickle, it cannot leave warmer than the plate.
-        mean_w_k = min(self.plate_to_inlet_w_k(flow_kg_s), flow_kg_s * self.coolant.j_kg_k)
+        # Whatever a formula says of a trickle, it is on average no warmer than the plate.
+        mean_w_k = min(self.plate_to_inlet_w_k(flow_kg_s), 2 * flow_kg_s * self.coolant.j_kg_k)
         return [mean_w_k * weight for weight in self.zone_weights(zones)]
 
     def efficiency_at(self, cell_c: Value) -> Value:

@@ -6,15 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sim.plants.model import Model
+from tracker.settings_errors import SettingsError
 
 Floats = NDArray[np.float64]
 
 SETTLED_K = 1e-7
 ROUNDS = 500
-
-
-class RunawayError(ValueError):
-    """The receiver has no steady state."""
 
 
 @dataclass(frozen=True)
@@ -72,15 +69,16 @@ def steady(
     dark_c, one_watt_c = (inlet + lift * plate_k_w for inlet, lift in (plate(0.0), plate(1.0)))
     cell_k_w = one_watt_c - dark_c + model.stack_k_w
     light_w, cell_c = model.light_m2 * dni, dark_c
+    faced_c = air - light_w * model.cover_k_w
     for _ in range(ROUNDS):
         made_w = light_w * (model.absorbs - model.efficiency_at(cell_c))
         face_w_k = model.cells_to_air_w_k(cell_c, air, wind)
-        through_w = (made_w - face_w_k * (dark_c - air)) / (1 + face_w_k * cell_k_w)
+        through_w = (made_w - face_w_k * (dark_c - faced_c)) / (1 + face_w_k * cell_k_w)
         was_c, cell_c = cell_c, dark_c + through_w * cell_k_w
         if (abs(cell_c - was_c) < SETTLED_K).all():
             break
     else:
-        raise RunawayError("The cells find no steady temperature; give them more cooling.")
+        raise SettingsError("plant: the cells find no steady temperature; give them more cooling")
 
     inlet, lifting_w = plate(through_w)
     zones_c = inlet + lifting_w * zones_k_w
@@ -98,7 +96,7 @@ def steady(
         absorbed_w=light_w * model.absorbs,
         electric_w=light_w * efficiency,
         heat_w=heat_w,
-        to_air_w=air_w_k * (sensor_c - air) + face_w_k * (cell_c - air),
+        to_air_w=air_w_k * (sensor_c - air) + face_w_k * (cell_c - faced_c),
         pump_w=model.pump_w(flow_kg_s),
         fan_w=model.fan_w * fan,
     )

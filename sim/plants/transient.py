@@ -60,11 +60,12 @@ class Receiver:
             model.cells_to_air_w_k(was_c, air_c, wind_m_s),
             model.cells_j_k / dt_s,
         )
+        faced_c = air_c - light_w * on_cells * model.cover_k_w
         through_w = (
-            dead_on_w * on_cells - face_w_k * (plate_c - air_c) - inertia_w_k * (plate_c - was_c)
+            dead_on_w * on_cells - face_w_k * (plate_c - faced_c) - inertia_w_k * (plate_c - was_c)
         ) / (1 + stack_k_w * (face_w_k + inertia_w_k))
         self.mean_cell_c = plate_c + through_w * stack_k_w
-        self.to_air_w = face_w_k * (self.mean_cell_c - air_c)
+        self.to_air_w = face_w_k * (self.mean_cell_c - faced_c)
         beside_w = light_w * model.absorbs * (on_receiver - on_cells)
         self._warm_plate(dt_s, through_w + beside_w, air_c, model.plate_to_air_w_k(wind_m_s))
 

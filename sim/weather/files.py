@@ -11,6 +11,7 @@ from sim.weather.daylight import sunshine_at_night
 from sim.weather.formats import read_published
 from sim.weather.options import ReadOptions
 from sim.weather.plain import read_plain
+from sim.weather.record import Record
 from sim.weather.rows import Floats, Rows, Stamp, show_time
 from sim.weather.series import Series
 from sim.weather.table import Table
@@ -34,6 +35,7 @@ class WeatherFile:
                 "from -12 to 14 hours. Give --weather-utc-offset HOURS."
             )
         step_s = _usual_step_s(rows.clock_s)
+        self._step_s = step_s
         value_at, cover_from, cover_to = rows.stamp.value
         clock_s = rows.clock_s + value_at * step_s
         folded_s = typical.fold(clock_s) if rows.may_be_typical else None
@@ -67,6 +69,16 @@ class WeatherFile:
         first, last = np.searchsorted(clock_s, [start_s, end_s])
         span = slice(max(first - 1, 0), last + 1)
         return Series(clock_s[span] - self._offset_s, values[span])
+
+    def record(self, site: Site) -> Record:
+        """Return all that the file covers, after checking that it fits the site."""
+        self._check_daylight(site)
+        clock_s = typical.once(self._clock_s) if self.typical_year else self._clock_s
+        first_s = clock_s[0] + self._first_s - self._clock_s[0]
+        last_s = clock_s[-1] + self._last_s - self._clock_s[-1]
+        utc_s = np.concatenate([[first_s], clock_s, [last_s]]) - self._offset_s
+        values = np.concatenate([self._values[:1], self._values, self._values[-1:]])
+        return Record(utc_s, values, self._step_s)
 
     def _check_cover(self, start_s: float, end_s: float) -> None:
         rounding_s = 0.5  # as in the message, and for hours given as a fraction

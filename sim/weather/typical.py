@@ -25,6 +25,12 @@ def fold(clock_s: Floats) -> Floats | None:
     return np.asarray(_new_year_s(_YEAR) + into_year_s)
 
 
+def once(folded_s: Floats) -> Floats:
+    """Return each row's time in one calendar year, a leap year only if the rows fill one."""
+    has_leap_day = ((folded_s - _new_year_s(_YEAR)) // DAY_S == _LEAP_DAY).any()
+    return folded_s if has_leap_day else in_year(folded_s, _YEAR + 1)[0]
+
+
 def spread(folded_s: Floats, from_s: float, to_s: float) -> tuple[Floats, NDArray[np.intp]]:
     """Return times that reach past both ends of a span, and the row that belongs to each."""
     first_year, last_year = (time.gmtime(s).tm_year for s in (from_s - DAY_S, to_s + DAY_S))

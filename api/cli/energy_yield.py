@@ -1,0 +1,128 @@
+"""`sunward yield`."""
+
+import calendar
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from api.cli import inputs
+from api.cli.common import Json, moved_site, print_json, within
+from api.cli.tables import print_table
+from api.errors import InputError
+
+if TYPE_CHECKING:
+    from sim.energy import Totals
+
+Row = dict[str, float]
+
+# Name in JSON: label and unit.
+COLUMNS = {
+    "dni_kwh_m2": ("DNI", "kWh/m²"),
+    "electric_kwh": ("Electric", "kWh"),
+    "pump_kwh": ("Pump", "kWh"),
+    "fan_kwh": ("Fan", "kWh"),
+    "net_kwh": ("Net", "kWh"),
+    "heat_kwh": ("Heat", "kWh"),
+    "tracking_hours": ("Tracking", "h"),
+    "stowed_hours": ("Stowed", "h"),
+    "overtemperature_hours": ("Too hot", "h"),
+}
+HOURS = "Hours count only while the sun is high enough to be tracked."
+
+
+def energy_yield(
+    weather: Annotated[Path, Option(help="A weather file.")],
+    profile: inputs.Profile = None,
+    config: inputs.OwnConfig = None,
+    lat: inputs.Lat = None,
+    lon: inputs.Lon = None,
+    alt: inputs.Alt = None,
+    weather_column: inputs.WeatherColumns = None,
+    weather_utc_offset: inputs.WeatherOffset = None,
+    weather_dates: inputs.WeatherDates = None,
+    weather_encoding: inputs.WeatherEncoding = None,
+    gust_factor: Annotated[
+        float, Option(help="Gusts over the file's wind, for the stow. About 1.5 for hourly means.")
+    ] = 1.0,
+    plot: inputs.Plot = None,
+    as_json: Json = False,
+) -> None:
+    """Add up a plant's electricity, heat and lost hours over a weather file, by month."""
+    from sim import energy
+    from sim.weather.files import read_weather
+
+    settings = inputs.chosen_settings(profile, config)
+    within("--gust-factor", gust_factor, 1, 3)
+    options = inputs.read_options(
+        weather_column, weather_utc_offset, weather_dates, weather_encoding
+    )
+    file = read_weather(weather, options)
+    inputs.refuse_to_overwrite("--plot", plot, weather, config)
+    site = moved_site(file.site or settings.site, lat, lon, alt)
+    record = file.record(site)
+    if not record.covered_s:
+        raise InputError(f"{weather}: its rows are over a day apart, too far to add up energy.")
+    inputs.print_notes(file)
+    found = energy.energy_yield(settings.model_copy(update={"site": site}), record, gust_factor)
+
+    total = _row(found.total)
+    months = {
+        calendar.month_abbr[int(name[-2:])] if file.typical_year else name: _row(month)
+        for name, month in found.months.items()
+    }
+    title = f"Modelled yield of the {settings.profile} plant at {site.label}"
+    notes = [HOURS]
+    if record.gap_s:
+        notes.append(f"Long gaps in the file, {record.gap_s / 3600:.1f} h in all, are left out.")
+    if plot:
+        _plot(plot, title, [f"From {weather.name}.", *notes, *file.notes], months)
+    if as_json:
+        print_json(
+            {
+                "simulated": True,
+                "profile": settings.profile,
+                **total,
+                "covered_hours": record.covered_s / 3600,
+                "gap_hours": record.gap_s / 3600,
+                "months": [{"month": name, **row} for name, row in months.items()],
+                "notes": file.notes,
+            }
+        )
+    else:
+        print(f"{title}.\n")
+        _print(months | {"Total": total})
+        print("", *notes, sep="\n")
+
+
+def _row(totals: "Totals") -> Row:
+    return {key: round(getattr(totals, key), 6) for key in (*COLUMNS, "parasitic_kwh")}
+
+
+def _print(rows: dict[str, Row]) -> None:
+    head = [["", *(column[part] for column in COLUMNS.values())] for part in (0, 1)]
+    # A day of the smallest plant is a fraction of a kilowatt-hour.
+    decimals = {"kWh": 3 if rows["Total"]["electric_kwh"] < 100 else 1}
+    body = [
+        [name, *(f"{row[key]:.{decimals.get(unit, 1)}f}" for key, (_, unit) in COLUMNS.items())]
+        for name, row in rows.items()
+    ]
+    print_table(head + body)
+
+
+def _plot(path: Path, title: str, notes: list[str], months: dict[str, Row]) -> None:
+    from api import plots
+
+    figures = [
+        plots.bars(
+            list(months),
+            axis,
+            {COLUMNS[key][0]: [row[key] for row in months.values()] for key in keys},
+        )
+        for axis, keys in (
+            ("Electricity (kWh)", ("net_kwh", "pump_kwh", "fan_kwh")),
+            ("Heat (kWh)", ("heat_kwh",)),
+            ("Time lost (h)", ("stowed_hours", "overtemperature_hours")),
+        )
+    ]
+    plots.write_page(path, title, notes, figures)

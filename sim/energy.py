@@ -1,0 +1,129 @@
+"""What a plant makes of a weather record, from its steady state and the controller's rules."""
+
+from collections import defaultdict
+from dataclasses import astuple, dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from safety.settings import LimitSettings
+from sim.plants.catalogue import model_of
+from sim.plants.steady import steady
+from sim.settings import SimSettings
+from sim.weather.record import Record, Steps
+from sim.weather.rows import Floats
+from tracker.cooling import COOLANT_MARGIN_K
+from tracker.site import Site
+from tracker.sun import sun_positions
+
+Flags = NDArray[np.bool_]
+
+# Straight lines between positions this far apart place sunrise to within half a minute.
+SUN_EVERY_S = 1800.0
+
+
+@dataclass(frozen=True)
+class Totals:
+    """Hours count only while the sun is high enough to be tracked."""
+
+    dni_kwh_m2: float
+    electric_kwh: float
+    heat_kwh: float
+    pump_kwh: float
+    fan_kwh: float
+    tracking_hours: float
+    stowed_hours: float
+    overtemperature_hours: float
+
+    @property
+    def parasitic_kwh(self) -> float:
+        return self.pump_kwh + self.fan_kwh
+
+    @property
+    def net_kwh(self) -> float:
+        return self.electric_kwh - self.parasitic_kwh
+
+
+@dataclass(frozen=True)
+class Yield:
+    """`months` are named like 2027-03, by the site's solar time."""
+
+    total: Totals
+    months: dict[str, Totals]
+
+
+def energy_yield(settings: SimSettings, record: Record, gust_factor: float = 1.0) -> Yield:
+    stow, by_month = WindStow(settings.limits), defaultdict[str, Floats](lambda: np.zeros(8))
+    for steps in record.steps():
+        up = _elevation_deg(settings.site, steps.utc_s) >= settings.tracking.min_elevation_deg
+        stowed = np.zeros_like(up)
+        if settings.sensors.wind:
+            stowed = stow.follow(steps.utc_s, steps.length_s, steps.peak_wind_m_s * gust_factor)
+        running = up & ~stowed
+        kw, hot = np.zeros((4, len(up))), np.zeros_like(up)
+        kw[:, running], hot[running] = _run(settings, Steps(*(each[running] for each in steps)))
+        rates = np.vstack([steps.dni_w_m2 / 1000, kw, running & ~hot, up & stowed, hot])
+        solar_s = steps.utc_s + settings.site.longitude_deg * 240
+        months = solar_s.astype(np.int64).astype("datetime64[s]").astype("datetime64[M]")
+        names, starts = np.unique(months, return_index=True)
+        sums = np.add.reduceat(rates * steps.length_s / 3600, starts, axis=1)
+        for name, month in zip(names, sums.T, strict=True):
+            by_month[str(name)] += month
+    every = {name: Totals(*sums.tolist()) for name, sums in by_month.items()}
+    # A file's first or last night may reach into another month.
+    lit = {name: month for name, month in every.items() if any(astuple(month)[1:])}
+    names_lit = list(lit) or list(every)
+    kept = {name: every[name] for name in every if names_lit[0] <= name <= names_lit[-1]}
+    return Yield(Totals(*np.sum(list(by_month.values()), axis=0).tolist()), kept)
+
+
+class WindStow:
+    """The controller's wind rule for many steps at once. It remembers from batch to batch."""
+
+    def __init__(self, limits: LimitSettings) -> None:
+        self._limits = limits
+        self._gust_s = self._windy_s = self._released_s = -np.inf
+
+    def follow(self, utc_s: Floats, length_s: Floats, wind_m_s: Floats) -> Flags:
+        limits = self._limits
+        gust_s = _latest(wind_m_s >= limits.wind_stow_m_s, utc_s, self._gust_s)
+        windy_s = _latest(wind_m_s >= limits.wind_calm_m_s, utc_s + length_s / 2, self._windy_s)
+        released_s = _latest(utc_s - windy_s >= limits.wind_calm_s, utc_s, self._released_s)
+        self._gust_s, self._windy_s, self._released_s = gust_s[-1], windy_s[-1], released_s[-1]
+        return gust_s > released_s
+
+
+def _latest(happens: Flags, utc_s: Floats, before_s: float) -> Floats:
+    """For each step, when it last happened."""
+    return np.maximum.accumulate(np.where(happens, utc_s, before_s))
+
+
+def _elevation_deg(site: Site, utc_s: Floats) -> Floats:
+    slots = np.unique(utc_s // SUN_EVERY_S)
+    known_s = np.union1d(slots, slots + 1) * SUN_EVERY_S
+    known_deg = [sun.elevation_deg for sun in sun_positions(site, known_s.tolist())]
+    return np.asarray(np.interp(utc_s, known_s, known_deg))
+
+
+def _run(settings: SimSettings, steps: Steps) -> tuple[Floats, Flags]:
+    """Electricity, heat, pump and fan in kW while on the sun, and when it is too hot to be."""
+    model, limits = model_of(settings.plant), settings.limits
+    given = model, len(settings.sensors.cell_temp), steps.dni_w_m2, steps.air_c, steps.wind_m_s
+    cooled = fanless = steady(*given)
+    fan = np.ones(len(steps.utc_s), bool)
+    # A fan with no relay of its own is wired to the pump's.
+    if model.fan_w and settings.outputs.fan:
+        fanless = steady(*given, fan=False)
+        fan = (
+            (cooled.net_w > fanless.net_w)
+            | (fanless.hottest_cell_c >= settings.receiver.working_c)
+            | (fanless.inlet_c >= limits.coolant_trip_c - COOLANT_MARGIN_K)
+        )
+    hot = (cooled.hottest_cell_c >= limits.cell_trip_c) | (cooled.inlet_c >= limits.coolant_trip_c)
+    watts = [
+        np.where(fan, cooled.electric_w, fanless.electric_w) * ~hot,
+        np.where(fan, cooled.heat_w, fanless.heat_w).clip(min=0) * ~hot,
+        np.full(len(fan), cooled.pump_w),
+        fan * model.fan_w,
+    ]
+    return np.array(watts) / 1000, hot
