@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import tempfile
 import time
 from pathlib import Path
 from typing import Annotated
@@ -24,11 +25,12 @@ def demo(
     speed: Annotated[float, Option(help="Simulated seconds for each real one.")] = 1.0,
     fault: Faults = None,
 ) -> None:
-    """Run the controller and the HTTP API on a simulated plant, from mid-morning."""
+    """Run the controller, the API and the dashboard on a simulated plant, from mid-morning."""
+    from api.cli.demo_panel import DemoPanel
     from api.journal import Journal, logging_in_background
     from api.stopping import StopSignals
     from api.web.link import WebLink
-    from api.web.token import load_token
+    from api.web.token import TOKEN_VARIABLE, demo_token_folder, load_token
     from sim.simulation import Simulation
     from sim.weather.clear_sky import ClearSky
 
@@ -36,17 +38,27 @@ def demo(
     within("--speed", speed, 0.1, 10_000)
     faults = [parse_fault(text) for text in fault or ()]
     settings = from_table(Config, {"profile": "nipc"})
-    folder = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "sunward-demo"
+    folder = demo_token_folder()
     signals, journal = StopSignals(), Journal()
-    with logging_in_background(), WebLink(HttpSettings(port=port), load_token(folder)) as link:
+    own_token = TOKEN_VARIABLE not in os.environ
+    with (
+        logging_in_background(),
+        tempfile.TemporaryDirectory(prefix="sunward-demo-") as state_dir,
+        WebLink(
+            HttpSettings(port=port), load_token(folder), demo=True, show_token=own_token
+        ) as link,
+    ):
         site = settings.site
-        simulation = Simulation(settings, ClearSky(site), mid_morning_utc_s(site), faults)
+        simulation = Simulation(
+            settings, ClearSky(site), mid_morning_utc_s(site), faults, state_dir=Path(state_dir)
+        )
+        panel = DemoPanel(simulation.world, speed)
         _welcome(link.url, folder / "token", speed)
         elapsed_s, last_mono_s = 0.0, time.monotonic()
         while not signals.received:
             simulation.run_until(elapsed_s)
             if simulation.operator:
-                link.serve(simulation.operator)
+                link.serve(simulation.operator, None, panel)
                 journal.catch_up(simulation.operator)
             time.sleep(PAUSE_S)
             now_mono_s = time.monotonic()

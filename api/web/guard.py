@@ -11,15 +11,19 @@ from starlette.exceptions import HTTPException
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from api.web.limits import BODY_MAX_BYTES, Connections, Standing
+from api.web.pages import is_page
 from api.web.settings import HttpSettings, parse_address
-
-BODY_MAX_BYTES = 4096
 
 HOST_HEADER = re.compile(r"(?:\[(?P<ipv6>[0-9a-f:.]+)\]|(?P<name>[a-z0-9._-]+))(?::[0-9]{1,5})?")
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, settings: HttpSettings, token: str) -> None:
+    def __init__(
+        self, app: ASGIApp, settings: HttpSettings, token: str, connections: Connections
+    ) -> None:
+        self._connections = connections
+        self._open_for_reading = settings.loopback_only and not settings.token_for_reading
         self._app = app
         self._settings = settings
         self._token = token.encode()
@@ -27,24 +31,29 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "http":
             try:
-                self._check(scope["method"], Headers(scope=scope))
+                standing = self._check(scope["method"], scope["path"], Headers(scope=scope))
             except HTTPException as refusal:
                 answer = {"detail": refusal.detail}
                 response = JSONResponse(answer, refusal.status_code, refusal.headers)
                 await response(scope, receive, send)
                 return
+            self._connections.vouch_for(scope.get("client"), standing)
         await self._app(scope, _limited(receive), send)
 
-    def _check(self, method: str, headers: Headers) -> None:
+    def _check(self, method: str, path: str, headers: Headers) -> Standing:
         host = headers.get("host", "").lower()
         if not self._is_our_host(host):
             raise HTTPException(403, "Unknown host name. If it is yours, add it to allowed_hosts.")
         origin = headers.get("origin")
-        if origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}"):
-            raise HTTPException(403, "Requests from pages of another origin are refused.")
+        ours = (f"http://{host}", f"https://{host}", *self._settings.allowed_origins)
+        if origin is not None and origin.lower() not in ours:
+            raise HTTPException(403, "Unknown origin. If it is yours, add it to allowed_origins.")
 
-        reading = method in ("GET", "HEAD")
-        if not (reading and self._settings.loopback_only) and not self._has_token(headers):
+        if not self._has_token(headers):
+            if method in ("GET", "HEAD") and self._open_for_reading:
+                return Standing.READER
+            if method in ("GET", "HEAD") and is_page(path):
+                return Standing.UNKNOWN
             raise HTTPException(
                 401,
                 "The token is missing or wrong. Send the header Authorization: Bearer TOKEN.",
@@ -53,6 +62,7 @@ class Guard:
         media_type = headers.get("content-type", "").partition(";")[0].strip().lower()
         if method == "POST" and media_type != "application/json":
             raise HTTPException(415, "Send a JSON body, with Content-Type: application/json.")
+        return Standing.OPERATOR
 
     def _is_our_host(self, header: str) -> bool:
         match = HOST_HEADER.fullmatch(header)

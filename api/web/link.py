@@ -6,11 +6,12 @@ import math
 import os
 import socket
 import time
+from pathlib import Path
 from typing import Self
 
 from api.web.errors import WebError
-from api.web.relay import Controller, Relay
-from api.web.settings import HttpSettings, parse_address
+from api.web.relay import Controller, FaultPanel, Keeper, Relay
+from api.web.settings import HttpSettings, Setup, parse_address
 from api.web.supervisor import Supervisor
 
 __all__ = ["Controller", "WebError", "WebLink"]
@@ -23,11 +24,19 @@ log = logging.getLogger(__name__)
 class WebLink:
     """Creating it binds the port or raises `WebError`. Entering it starts the web process."""
 
-    def __init__(self, settings: HttpSettings, token: str) -> None:
+    def __init__(
+        self,
+        settings: HttpSettings,
+        token: str,
+        history_file: Path | None = None,
+        demo: bool = False,
+        show_token: bool = False,
+    ) -> None:
         self._listener = _listen(settings)
-        self._supervisor = Supervisor(
-            self._listener, {"settings": settings.model_dump(), "token": token}
+        setup = Setup(
+            settings, token, str(history_file) if history_file else None, demo, show_token
         )
+        self._supervisor = Supervisor(self._listener, vars(setup))
         self._relay: Relay | None = None
         self._logged_mono_s = -math.inf
         self.url = _url(*self._listener.getsockname()[:2])
@@ -46,7 +55,9 @@ class WebLink:
         """The web process, or None while there is none."""
         return self._supervisor.pid
 
-    def serve(self, controller: Controller) -> None:
+    def serve(
+        self, controller: Controller, keeper: Keeper | None = None, panel: FaultPanel | None = None
+    ) -> None:
         """Call after every tick. Never blocks or raises.
 
         A different `controller` object counts as a restart: its events replace the old ones.
@@ -57,7 +68,7 @@ class WebLink:
         now_mono_s = time.monotonic()
         relay = self._relay
         if relay is None or relay.channel is not channel or relay.controller is not controller:
-            relay = self._relay = Relay(channel, controller, now_mono_s)
+            relay = self._relay = Relay(channel, controller, now_mono_s, keeper, panel)
         try:
             relay.step(now_mono_s)
         except Exception:

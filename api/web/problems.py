@@ -6,7 +6,7 @@ from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 
-from api.web.guard import BODY_MAX_BYTES
+from api.web.limits import BODY_MAX_BYTES
 from api.web.remote import UnavailableError
 from api.web.schemas import Problem
 
@@ -19,6 +19,7 @@ MEANINGS = {
     413: f"The body is over {BODY_MAX_BYTES} bytes",
     415: "The body is not application/json",
     422: "Bad values",
+    429: "Too many at once; try again",
     503: "The controller does not answer",
 }
 

@@ -6,18 +6,21 @@ import itertools
 import math
 import time
 from collections import deque
+from datetime import datetime
 
 from api.web.channel import Message, decode, encode
+from api.web.relay import HOLD_MAX_S
 from tracker.commands import Command, Outcome
 
 SILENCE_MAX_S = 2.0
 COMMAND_LIFE_S = 2.0
 # The wait outlasts the command, so that one begun at its last moment is still answered.
-REPLY_WAIT_S = COMMAND_LIFE_S + 0.5
+REPLY_WAIT_S = COMMAND_LIFE_S + 2 * HOLD_MAX_S + 0.5
 WAITING_MAX = 32
 UNSENT_MAX_BYTES = 64 * 1024
 EVENTS_KEPT = 1000
-BETTER_LATE_THAN_NEVER = ("stop", "off-sun")
+# Better late than never, and never turned away by a limit.
+URGENT = ("stop", "off-sun")
 
 SILENT = "The controller does not answer."
 
@@ -30,20 +33,38 @@ class RemoteController:
     def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self._reader = reader
         self._writer = writer
-        self._status: Message = {}
-        self._reported_mono_s = -math.inf
+        self.reported_mono_s = -math.inf
+        self.event_offset: int | None = None
+        self._report: Message = {}
+        self._status_json = b""
         self._events: deque[Message] = deque(maxlen=EVENTS_KEPT)
         self._ids = itertools.count(1)
         self._waiting: dict[int, asyncio.Future[Outcome]] = {}
 
     @property
     def alive(self) -> bool:
-        return time.monotonic() - self._reported_mono_s <= SILENCE_MAX_S
+        return time.monotonic() - self.reported_mono_s <= SILENCE_MAX_S
 
-    def status(self) -> Message:
+    def report(self) -> Message:
         if not self.alive:
             raise UnavailableError(f"{SILENT} It has not reported in the last {SILENCE_MAX_S:g} s.")
-        return self._status
+        return self._report
+
+    def status(self) -> Message:
+        status: Message = self.report()["status"]
+        return status
+
+    def status_json(self) -> bytes:
+        """Encoded once, however many clients ask."""
+        status = self.status()
+        self._status_json = self._status_json or encode(status).rstrip()
+        return self._status_json
+
+    def utc_s(self) -> float:
+        """The controller's clock at its last report, or ours if there has been none."""
+        if not self._report:
+            return time.time()
+        return datetime.fromisoformat(self._report["status"]["time_utc"]).timestamp()
 
     def events(self, after: int | None, limit: int) -> list[Message]:
         """Oldest first: those that follow the id `after`, or without it the latest."""
@@ -52,7 +73,9 @@ class RemoteController:
         return [event for event in self._events if event["id"] > after][:limit]
 
     async def command(self, command: Command) -> Outcome:
-        urgent = command.name in BETTER_LATE_THAN_NEVER
+        return await self.ask({"command": command}, urgent=command.name in URGENT)
+
+    async def ask(self, request: Message, urgent: bool = False) -> Outcome:
         if self._writer.transport.get_write_buffer_size() > UNSENT_MAX_BYTES or not (
             urgent or self.alive
         ):
@@ -62,9 +85,7 @@ class RemoteController:
 
         request_id = next(self._ids)
         expires_mono_s = None if urgent else time.monotonic() + COMMAND_LIFE_S
-        self._writer.write(
-            encode({"id": request_id, "command": command, "expires_mono_s": expires_mono_s})
-        )
+        self._writer.write(encode({"id": request_id, **request, "expires_mono_s": expires_mono_s}))
         reply = self._waiting[request_id] = asyncio.get_running_loop().create_future()
         try:
             return await asyncio.wait_for(reply, REPLY_WAIT_S)
@@ -87,14 +108,13 @@ class RemoteController:
                     self._take_report(message)
                 elif (reply := self._waiting.get(message["id"])) and not reply.done():
                     reply.set_result(Outcome(**message["outcome"]))
-        self._reported_mono_s = -math.inf
+        self.reported_mono_s = -math.inf
 
     def _take_report(self, report: Message) -> None:
-        self._status = report["status"]
+        self._report, self._status_json = report, b""
         # The sender's time, so that a report that sat in the socket does not look fresh.
-        self._reported_mono_s = report["mono_s"]
-        events = report["events"]
-        # Ids start again when the controller does.
-        if events and self._events and events[0]["id"] <= self._events[-1]["id"]:
+        self.reported_mono_s = report["mono_s"]
+        self.event_offset = report.get("event_offset")
+        if report["first"]:
             self._events.clear()
-        self._events.extend(events)
+        self._events.extend(report["events"])

@@ -25,6 +25,18 @@ class ResetBody(Body):
     elevation_deg: float | None = None
 
 
+class NudgeBody(Body):
+    """Steps on the sky, as seen from the dish."""
+
+    right_deg: float = 0.0
+    up_deg: float = 0.0
+
+
+class FaultBody(Body):
+    name: str
+    active: bool
+
+
 class Events(BaseModel):
     events: list[Event]
 
@@ -33,8 +45,20 @@ class Health(BaseModel):
     ok: Literal[True] = True
 
 
-class Index(BaseModel):
-    routes: list[str]
+class SunPath(BaseModel):
+    azimuth_deg: list[float]
+    elevation_deg: list[float]
+
+
+class DemoFault(BaseModel):
+    name: str
+    label: str
+    active: bool
+
+
+class Demo(BaseModel):
+    faults: list[DemoFault]
+    token: str | None = None
 
 
 class Problem(BaseModel):

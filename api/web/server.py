@@ -6,11 +6,13 @@ import socket
 from collections.abc import Iterator
 
 import uvicorn
+from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from api.web.app import create_app
 from api.web.channel import BUFFER_MAX_BYTES, decode
+from api.web.limits import CONNECTIONS_MAX, Connections
 from api.web.remote import RemoteController
-from api.web.settings import HttpSettings
+from api.web.settings import HttpSettings, Setup
 
 
 class _Server(uvicorn.Server):
@@ -18,6 +20,21 @@ class _Server(uvicorn.Server):
     def capture_signals(self) -> Iterator[None]:
         """Leave signals alone: uvicorn would shut down on SIGINT."""
         yield
+
+
+def _counted(connections: Connections) -> type[asyncio.Protocol]:
+    """Uvicorn's own limit refuses the newcomer, so idle connections would lock everyone out."""
+
+    class Counted(H11Protocol):
+        def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+            super().connection_made(transport)
+            connections.add(transport, self.client)
+
+        def connection_lost(self, exc: Exception | None) -> None:
+            connections.remove(self.transport)
+            super().connection_lost(exc)
+
+    return Counted
 
 
 async def serve(listener: socket.socket, link: socket.socket) -> None:
@@ -28,9 +45,13 @@ async def serve(listener: socket.socket, link: socket.socket) -> None:
     except (ConnectionError, asyncio.IncompleteReadError):
         return
     controller = RemoteController(reader, writer)
-    app = create_app(controller, HttpSettings(**setup["settings"]), setup["token"])
+    setup["settings"] = HttpSettings(**setup["settings"])
+    connections = Connections()
     config = uvicorn.Config(
-        app,
+        create_app(controller, Setup(**setup), connections),
+        http=_counted(connections),
+        # Also how many are accepted in one go: too few to push a newcomer out unheard.
+        backlog=CONNECTIONS_MAX // 8,
         log_level="error",
         access_log=False,
         lifespan="off",

@@ -1,6 +1,7 @@
 """Settings for the HTTP API."""
 
 import re
+from dataclasses import dataclass, field
 from ipaddress import IPv4Address, IPv6Address, ip_address
 
 from pydantic import Field, field_validator
@@ -17,11 +18,16 @@ def parse_address(host: str) -> IPv4Address | IPv6Address | None:
 
 
 class HttpSettings(Section):
-    """Port 0 takes any free port. `allowed_hosts` adds names that clients may call us by."""
+    """Port 0 takes any free port. `allowed_hosts` adds names that clients may call us by.
+
+    `allowed_origins` lets other sites' pages in. `token_for_reading` is for use behind a proxy.
+    """
 
     host: str = "127.0.0.1"
     port: int = Field(default=8080, ge=0, le=65535)
     allowed_hosts: list[str] = Field(default_factory=list)
+    allowed_origins: list[str] = Field(default_factory=list)
+    token_for_reading: bool = False
 
     @property
     def loopback_only(self) -> bool:
@@ -45,3 +51,27 @@ class HttpSettings(Section):
                     f'{host!r} must be a name such as "dish.local", with no scheme, port or *'
                 )
         return [host.lower() for host in hosts]
+
+    @field_validator("allowed_origins")
+    @classmethod
+    def _origins_are_exact(cls, origins: list[str]) -> list[str]:
+        for origin in origins:
+            if not re.fullmatch(
+                r"https?://([a-z0-9._-]+|\[[0-9a-f:]+\])(:\d{1,5})?", origin.lower()
+            ):
+                raise ValueError(
+                    f'{origin!r} must be such as "https://panel.example:3000", with no path or *'
+                )
+        # A browser leaves out the scheme's own port.
+        return [re.sub(r"^(http:.*):80$|^(https:.*):443$", r"\1\2", o.lower()) for o in origins]
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that the web process is told at its start. Only a demo may show its token."""
+
+    settings: HttpSettings
+    token: str = field(repr=False)
+    history_file: str | None = None
+    demo: bool = False
+    show_token: bool = False

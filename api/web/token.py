@@ -12,6 +12,10 @@ from api.web.errors import WebError
 TOKEN_VARIABLE = "SUNWARD_TOKEN"
 
 
+def demo_token_folder() -> Path:
+    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "sunward-demo"
+
+
 def load_token(state_dir: Path) -> str:
     """Return `SUNWARD_TOKEN`, or else the one in `state_dir/token`, made if it is missing."""
     if TOKEN_VARIABLE in os.environ:

@@ -12,9 +12,9 @@ import pytest
 from api.web import remote
 from api.web.app import create_app
 from api.web.channel import Channel
-from api.web.guard import BODY_MAX_BYTES
+from api.web.limits import BODY_MAX_BYTES
 from api.web.relay import Relay
-from api.web.settings import HttpSettings
+from api.web.settings import HttpSettings, Setup
 from tests.web.fakes import AUTH, TOKEN, FakeController
 from tracker.commands import Command
 
@@ -34,7 +34,7 @@ async def running(**settings):
     ours, theirs = socket.socketpair()
     reader, writer = await asyncio.open_connection(sock=theirs)
     far = remote.RemoteController(reader, writer)
-    transport = httpx.ASGITransport(create_app(far, HttpSettings(**settings), TOKEN))
+    transport = httpx.ASGITransport(create_app(far, Setup(HttpSettings(**settings), TOKEN)))
     client = httpx.AsyncClient(transport=transport, base_url="http://127.0.0.1:8080")
     client.controller, client.hung = FakeController(), False
     relay = Relay(Channel(ours), client.controller, time.monotonic())
@@ -182,7 +182,7 @@ async def test_the_body_limit_holds_with_or_without_a_declared_length(web, extra
 async def test_beyond_loopback_reading_needs_the_token():
     async with running(host="0.0.0.0") as web:
         web.headers["Host"] = "192.0.2.1:8080"
-        for path in ("/", "/healthz", "/openapi.json", "/api/v1/status", "/api/v1/events"):
+        for path in ("/healthz", "/api/v1/sun-path", "/api/v1/status", "/api/v1/events"):
             assert (await web.get(path)).status_code == 401
             assert (await web.get(path, headers=AUTH)).status_code == 200
         assert (await web.get("/", headers=AUTH | {"Host": "other.test"})).status_code == 403
@@ -234,8 +234,7 @@ async def test_a_full_queue_still_takes_off_sun(web, monkeypatch):
 
 
 async def test_the_api_describes_itself(web):
-    assert "POST /api/v1/off-sun" in (await web.get("/")).json()["routes"]
+    assert "/api/v1/off-sun" in (await web.get("/openapi.json")).json()["paths"]
     schemas = (await web.get("/openapi.json")).json()["components"]["schemas"]
     status = (await web.get("/api/v1/status")).json()
     assert schemas["Status"]["properties"].keys() == status.keys()
-    assert (await web.get("/docs")).status_code == 404
