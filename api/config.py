@@ -1,8 +1,10 @@
-"""The whole settings file: the controller's part, the simulator's and the web server's."""
+"""The whole settings file: the controller's part, the simulator's, HTTP and the history."""
 
 from api.web.settings import HttpSettings
 from sim.settings import SimSettings
+from tracker.history.settings import HistorySettings
 
 
 class Config(SimSettings):
     http: HttpSettings = HttpSettings()
+    history: HistorySettings = HistorySettings()

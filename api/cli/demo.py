@@ -13,6 +13,7 @@ from api.cli.common import Faults, mid_morning_utc_s, within
 from api.config import Config
 from api.web.settings import HttpSettings
 from sim.faults import parse_fault
+from tracker.history.settings import HistorySettings
 from tracker.settings_file import from_table
 
 PAUSE_S = 0.02
@@ -33,6 +34,7 @@ def demo(
     from api.web.token import TOKEN_VARIABLE, demo_token_folder, load_token
     from sim.simulation import Simulation
     from sim.weather.clear_sky import ClearSky
+    from tracker.history.recorder import Recorder
 
     within("--port", port, 0, 65535)
     within("--speed", speed, 0.1, 10_000)
@@ -40,12 +42,18 @@ def demo(
     settings = from_table(Config, {"profile": "nipc"})
     folder = demo_token_folder()
     signals, journal = StopSignals(), Journal()
+    history = HistorySettings(write_every_s=min(max(speed, 1.0), 600.0))
     own_token = TOKEN_VARIABLE not in os.environ
     with (
         logging_in_background(),
         tempfile.TemporaryDirectory(prefix="sunward-demo-") as state_dir,
+        Recorder(Path(state_dir), history, background=False) as recorder,
         WebLink(
-            HttpSettings(port=port), load_token(folder), demo=True, show_token=own_token
+            HttpSettings(port=port),
+            load_token(folder),
+            recorder.path,
+            demo=True,
+            show_token=own_token,
         ) as link,
     ):
         site = settings.site
@@ -54,11 +62,16 @@ def demo(
         )
         panel = DemoPanel(simulation.world, speed)
         _welcome(link.url, folder / "token", speed)
+
+        def record() -> None:
+            if simulation.controller:
+                recorder.record(simulation.controller)
+
         elapsed_s, last_mono_s = 0.0, time.monotonic()
         while not signals.received:
-            simulation.run_until(elapsed_s)
+            simulation.run_until(elapsed_s, record)
             if simulation.operator:
-                link.serve(simulation.operator, None, panel)
+                link.serve(simulation.operator, recorder, panel)
                 journal.catch_up(simulation.operator)
             time.sleep(PAUSE_S)
             now_mono_s = time.monotonic()
@@ -72,7 +85,8 @@ def _welcome(url: str, token_file: Path, speed: float) -> None:
         token = "$SUNWARD_TOKEN"
     print(
         f"Sunward demo at {url}\n"
-        f"A simulated NIPC in Kuala Lumpur, at {speed:g} times real time. Ctrl-C ends it. Try:\n\n"
+        f"A simulated NIPC in Kuala Lumpur, at {speed:g} times real time. Ctrl-C ends it.\n"
+        "Open that address for the dashboard, or try:\n\n"
         f"  curl {url}/api/v1/status\n"
         f"  curl {url}/api/v1/off-sun --json '{{}}' -H \"Authorization: Bearer {token}\"\n",
         flush=True,

@@ -1,11 +1,14 @@
 """The app: its routes, and what stands in front of them."""
 
+from pathlib import Path
+
 from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 
 from api.web.command_routes import command_routes
 from api.web.demo_routes import demo_routes
 from api.web.guard import Guard
+from api.web.history_routes import history_routes
 from api.web.limits import Connections
 from api.web.pages import page_routes
 from api.web.problems import add_problem_handlers, documented
@@ -41,6 +44,8 @@ def create_app(
     add_problem_handlers(app)
     app.include_router(read_routes(controller))
     app.include_router(command_routes(controller))
+    history_file = Path(setup.history_file) if setup.history_file else None
+    app.include_router(history_routes(controller, history_file))
     app.include_router(page_routes())
     if setup.demo:
         app.include_router(demo_routes(controller, setup.token if setup.show_token else None))

@@ -3,17 +3,20 @@
 import asyncio
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import AsyncIterator, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 
 from starlette.exceptions import HTTPException
+from starlette.responses import StreamingResponse
+from starlette.types import Receive, Scope, Send
 
 BODY_MAX_BYTES = 4096
 COMMANDS_PER_S = 10.0
 COMMANDS_BURST = 50
 STREAMS_MAX = 64
 QUERIES_MAX = 16
+EXPORTS_MAX = 4
 # Each may also hold a file open, and a process commonly gets 1024 descriptors.
 CONNECTIONS_MAX = 400
 
@@ -57,6 +60,20 @@ class Places:
             yield
         finally:
             self._free += 1
+
+
+class LimitedStream(StreamingResponse):
+    """Holds a place for as long as it is being sent."""
+
+    def __init__(
+        self, content: AsyncIterator[bytes], places: Places, headers: dict[str, str], media: str
+    ) -> None:
+        super().__init__(content, 200, headers, media)
+        self._places = places
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        with self._places.one():
+            await super().__call__(scope, receive, send)
 
 
 class Standing(IntEnum):

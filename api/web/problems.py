@@ -9,6 +9,7 @@ from fastapi.responses import JSONResponse
 from api.web.limits import BODY_MAX_BYTES
 from api.web.remote import UnavailableError
 from api.web.schemas import Problem
+from tracker.history.database import HistoryError
 
 NOT_JSON = "The body is not valid JSON."
 
@@ -20,7 +21,7 @@ MEANINGS = {
     415: "The body is not application/json",
     422: "Bad values",
     429: "Too many at once; try again",
-    503: "The controller does not answer",
+    503: "The controller does not answer, or the history cannot be read",
 }
 
 
@@ -31,7 +32,8 @@ def documented(*codes: int) -> dict[int | str, dict[str, Any]]:
 
 def add_problem_handlers(app: FastAPI) -> None:
     @app.exception_handler(UnavailableError)
-    async def unavailable(_: Request, error: UnavailableError) -> JSONResponse:
+    @app.exception_handler(HistoryError)
+    async def unavailable(_: Request, error: Exception) -> JSONResponse:
         return JSONResponse({"detail": str(error)}, 503)
 
     # FastAPI's own answer echoes the input, and so fails on a NaN.
@@ -55,4 +57,4 @@ def _explain(error: dict[str, Any]) -> str:
         return f"{key} is not a known key."
     if error["type"] == "missing":
         return f"{key} is missing."
-    return f"{key} {error['msg'].removeprefix('Input ')}."
+    return f"{key} {error['msg'].removeprefix('Input ').removeprefix('Value error, ')}."

@@ -1,24 +1,27 @@
 """The routes that tell what is happening now. None of them waits for the loop or the disk."""
 
-from typing import Annotated
+from fastapi import APIRouter
+from fastapi.responses import PlainTextResponse, Response
+from prometheus_client import CollectorRegistry, generate_latest
 
-from fastapi import APIRouter, Query
-from fastapi.responses import JSONResponse, Response
-
-from api.web.limits import STREAMS_MAX, Places
+from api.web.limits import STREAMS_MAX, LimitedStream, Places
+from api.web.metrics import StatusCollector
 from api.web.problems import documented
-from api.web.remote import EVENTS_KEPT, RemoteController
-from api.web.schemas import Events, Health, SunPath
-from api.web.stream import StatusStream
+from api.web.remote import RemoteController
+from api.web.schemas import Health, SunPath
+from api.web.stream import HEADERS, MEDIA_TYPE, messages
 from api.web.sun_path import sun_path
 from tracker.status import Status
 
 NOT_CACHED = {"Cache-Control": "no-store"}
+PROMETHEUS_TEXT = "text/plain; version=0.0.4; charset=utf-8"
 
 
 def read_routes(controller: RemoteController) -> APIRouter:
     router = APIRouter(tags=["Now"])
     streams = Places(STREAMS_MAX, "streams may be open")
+    registry = CollectorRegistry()
+    registry.register(StatusCollector(controller))
 
     @router.get("/api/v1/status", response_model=Status, responses=documented(503))
     async def status() -> Response:
@@ -28,11 +31,11 @@ def read_routes(controller: RemoteController) -> APIRouter:
     @router.get(
         "/api/v1/stream",
         response_class=Response,
-        responses={200: {"content": {StatusStream.media_type: {}}}, **documented(429)},
+        responses={200: {"content": {MEDIA_TYPE: {}}}, **documented(429)},
     )
     async def stream() -> Response:
         """Server-sent events: the status four times a second, and nothing from a hung loop."""
-        return StatusStream(controller, streams)
+        return LimitedStream(messages(controller), streams, HEADERS, MEDIA_TYPE)
 
     @router.get("/api/v1/sun-path", name="sun path", responses=documented(503))
     async def path() -> SunPath:
@@ -40,13 +43,10 @@ def read_routes(controller: RemoteController) -> APIRouter:
         plant = controller.status()["plant"]
         return sun_path(plant["latitude_deg"], plant["longitude_deg"], controller.utc_s())
 
-    @router.get("/api/v1/events", response_model=Events, responses=documented(422))
-    async def events(
-        after: Annotated[int | None, Query(ge=0)] = None,
-        limit: Annotated[int, Query(ge=1, le=EVENTS_KEPT)] = 100,
-    ) -> JSONResponse:
-        """Oldest first: the events that follow the id `after`, or without it the latest."""
-        return JSONResponse({"events": controller.events(after, limit)})
+    @router.get("/metrics", response_class=PlainTextResponse)
+    async def metrics() -> Response:
+        """For Prometheus. With a silent loop it still answers, and `sunward_loop_up` is 0."""
+        return Response(generate_latest(registry), media_type=PROMETHEUS_TEXT)
 
     @router.get("/healthz", responses=documented(503))
     async def health() -> Health:

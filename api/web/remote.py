@@ -5,12 +5,13 @@ import contextlib
 import itertools
 import math
 import time
-from collections import deque
+from collections import Counter, deque
 from datetime import datetime
 
 from api.web.channel import Message, decode, encode
 from api.web.relay import HOLD_MAX_S
 from tracker.commands import Command, Outcome
+from tracker.status import Event
 
 SILENCE_MAX_S = 2.0
 COMMAND_LIFE_S = 2.0
@@ -37,7 +38,8 @@ class RemoteController:
         self.event_offset: int | None = None
         self._report: Message = {}
         self._status_json = b""
-        self._events: deque[Message] = deque(maxlen=EVENTS_KEPT)
+        self.events: deque[Event] = deque(maxlen=EVENTS_KEPT)
+        self.trip_counts: Counter[str] = Counter()
         self._ids = itertools.count(1)
         self._waiting: dict[int, asyncio.Future[Outcome]] = {}
 
@@ -65,12 +67,6 @@ class RemoteController:
         if not self._report:
             return time.time()
         return datetime.fromisoformat(self._report["status"]["time_utc"]).timestamp()
-
-    def events(self, after: int | None, limit: int) -> list[Message]:
-        """Oldest first: those that follow the id `after`, or without it the latest."""
-        if after is None:
-            return list(self._events)[-limit:]
-        return [event for event in self._events if event["id"] > after][:limit]
 
     async def command(self, command: Command) -> Outcome:
         return await self.ask({"command": command}, urgent=command.name in URGENT)
@@ -116,5 +112,7 @@ class RemoteController:
         self.reported_mono_s = report["mono_s"]
         self.event_offset = report.get("event_offset")
         if report["first"]:
-            self._events.clear()
-        self._events.extend(report["events"])
+            self.events.clear()
+        events = [Event(**fields) for fields in report["events"]]
+        self.events.extend(events)
+        self.trip_counts.update(e.message.partition(":")[0] for e in events if e.kind == "trip")

@@ -1,10 +1,26 @@
 """The shapes of requests and answers, beyond those that the tracker defines."""
 
-from typing import Literal
+import re
+from datetime import datetime
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AwareDatetime, BaseModel, BeforeValidator, ConfigDict, Field
 
 from tracker.status import Event
+
+
+def _iso_time(text: str) -> datetime:
+    """A + that was not escaped arrives as a space, and can only have been the offset's sign."""
+    try:
+        moment = datetime.fromisoformat(re.sub(r"(?<=\d)(T[\d:.]+) ", r"\1+", text))
+    except ValueError:
+        moment = None
+    if moment is None or moment.tzinfo is None:
+        raise ValueError("should be an ISO 8601 time with an offset, such as 2027-03-01T02:00Z")
+    return moment
+
+
+Moment = Annotated[AwareDatetime, BeforeValidator(_iso_time)]
 
 
 class Body(BaseModel):
@@ -39,6 +55,15 @@ class FaultBody(Body):
 
 class Events(BaseModel):
     events: list[Event]
+
+
+class History(BaseModel):
+    """Columns of equal length. Trips are joined by `;`."""
+
+    time_utc: list[str]
+    state: list[str | None]
+    trips: list[str | None]
+    series: dict[str, list[float | None]]
 
 
 class Health(BaseModel):

@@ -1,0 +1,1 @@
+"""What the plant did: readings and events in `history.sqlite`, thinned with age."""

@@ -1,0 +1,94 @@
+"""Add to the history, thin it, and keep it within its size. Every call waits for the disk."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from tracker.history import database
+from tracker.history.rows import COLUMNS, SECONDS, SERIES, TIERS, Row, Tier, fold_every
+from tracker.status import Event
+
+EVENTS_MAX = 100_000
+# More than one step of the next tier, which is made from these rows.
+ROWS_MIN = 50
+# Small bites keep the write-ahead log small, and let a trip's event in between.
+BITE_ROWS = 500
+BITES_PER_WRITE = 40
+
+_ROWS_MAX = {"events": EVENTS_MAX} | {tier.table: tier.rows_max for tier in TIERS}
+# Not REPLACE, which would leave holes in the row ids by which we count.
+_UPSERT = (
+    f"INSERT INTO {{}} VALUES ({', '.join('?' * len(COLUMNS))}) "
+    "ON CONFLICT (utc_ms, run) DO UPDATE SET "
+    + ", ".join(f"{name} = excluded.{name}" for name in ("state", "trips", *SERIES))
+)
+
+
+class Archive:
+    """Use it from one thread, inside `database.explained`. After an error, close it."""
+
+    def __init__(self, path: Path, size_max_mb: float) -> None:
+        self._path = path
+        self._room_bytes = size_max_mb * 1e6 - 2 * database.LOG_MAX_BYTES
+        self._db = database.open_for_writing(path)
+        self._inode = path.stat().st_ino
+
+    def close(self) -> None:
+        self._db.close()
+
+    def in_place(self) -> bool:
+        """False once someone has deleted or replaced the file."""
+        return self._path.exists() and self._path.stat().st_ino == self._inode
+
+    def last_event_id(self) -> int:
+        return int(self._db.execute("SELECT coalesce(max(id), 0) FROM events").fetchone()[0])
+
+    def add(
+        self, events: Sequence[Event], around_trips: Sequence[Row], seconds: Sequence[Row]
+    ) -> None:
+        """All or nothing. Adding the same again changes nothing."""
+        db = self._db
+        with db:
+            db.execute("BEGIN IMMEDIATE")
+            db.executemany(
+                "INSERT OR IGNORE INTO events VALUES (:id, :time_utc, :kind, :message)",
+                map(vars, events),
+            )
+            db.executemany(_UPSERT.format(TIERS[0].table), around_trips)
+            db.executemany(_UPSERT.format(SECONDS.table), seconds)
+            for run, rows in itertools.groupby(seconds, lambda row: row[1]):
+                times_ms = [row[0] for row in rows]
+                for finer, coarser in itertools.pairwise(TIERS[1:]):
+                    self._summarise(finer, coarser, run, min(times_ms), max(times_ms))
+
+    def thin(self) -> None:
+        """Drop the earliest written rows of whichever table is fullest, until all fit."""
+        db = self._db
+        for _ in range(BITES_PER_WRITE):
+            spans = {table: self._span(table) for table in _ROWS_MAX}
+            table = max(spans, key=lambda name: (len(spans[name]) - ROWS_MIN) / _ROWS_MAX[name])
+            count = len(spans[table])
+            if count < _ROWS_MAX[table] + BITE_ROWS and self._size_bytes() <= self._room_bytes:
+                return
+            bite = min(BITE_ROWS, math.ceil((count - ROWS_MIN) / 10))
+            db.execute(f"DELETE FROM {table} WHERE rowid < ?", (spans[table].start + bite,))
+
+    def _summarise(self, finer: Tier, coarser: Tier, run: int, first_ms: int, last_ms: int) -> None:
+        """From the stored rows, so that there is no running sum for a kill to lose."""
+        rows = self._db.execute(
+            f"SELECT * FROM {finer.table} WHERE utc_ms BETWEEN ? AND ? AND run = ? ORDER BY utc_ms",
+            (first_ms - first_ms % coarser.step_ms, last_ms, run),
+        )
+        self._db.executemany(_UPSERT.format(coarser.table), fold_every(coarser.step_ms, rows))
+
+    def _span(self, table: str) -> range:
+        # Apart, each of the two is a look-up; together they would be a scan.
+        first, last = self._db.execute(
+            f"SELECT (SELECT min(rowid) FROM {table}), (SELECT max(rowid) FROM {table})"
+        ).fetchone()
+        return range(0) if first is None else range(first, last + 1)
+
+    def _size_bytes(self) -> int:
+        query = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        return int(self._db.execute(query).fetchone()[0])

@@ -1,0 +1,12 @@
+"""Settings for the history."""
+
+from pydantic import Field
+
+from safety.settings import Section
+
+
+class HistorySettings(Section):
+    """Readings wait up to `write_every_s` in memory, to spare an SD card. Events never wait."""
+
+    size_max_mb: float = Field(default=256.0, ge=4, le=100_000)
+    write_every_s: float = Field(default=30.0, ge=1, le=600)
