@@ -1,13 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint format clean campaign soak
+.PHONY: run test rules mutate lint format clean campaign soak kill-test
 
 run: .venv/run.stamp  ## Start the demo; options go in ARGS="--port 8081"
 	$(BIN)/sunward demo $(ARGS)
 
-test: lint  ## Everything that CI runs
+test: lint rules  ## Everything that CI runs
 	$(BIN)/pytest -n auto --dist worksteal
+
+# Alone and with no plugins: other tests cannot lend coverage, and are not slowed by measuring it.
+rules: .venv/dev.stamp  ## The interlock rules' own tests, which must take every branch
+	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/coverage run --rcfile tests/rules/coverage.ini \
+		-m pytest -q --noconftest tests/rules
+	$(BIN)/coverage report --rcfile tests/rules/coverage.ini
+
+mutate: .venv/dev.stamp  ## Break the rules on purpose; their tests must notice
+	$(BIN)/python -m tests.mutation
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .
@@ -24,6 +33,9 @@ campaign: .venv/dev.stamp  ## Random faults; ARGS="--profile dish --runs 500" or
 
 soak: .venv/dev.stamp  ## Thirty days with no fault, which must show no false trip
 	$(BIN)/python -m tests.campaign.soak $(ARGS)
+
+kill-test: .venv/dev.stamp  ## A hundred SIGKILLs of the daemon, which must lose nothing acknowledged
+	$(BIN)/python -m tests.kills $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

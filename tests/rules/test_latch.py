@@ -72,3 +72,8 @@ def test_stored_trips_stand_until_the_rules_have_looked_except_a_stop(latch, now
     assert latch.reset() == [ESTOP]
     latch.update({}, now_s, 6.0)
     assert latch.reset() == cleared
+
+
+def test_a_stored_trip_stands_before_the_first_tick_however_young_the_clock(latch):
+    latch.restore([FLOW], 0.0)
+    assert latch.reset() == []

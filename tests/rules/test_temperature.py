@@ -151,6 +151,12 @@ def test_verdicts_stand_between_the_samples_of_a_slow_sensor():
     assert block.causes == ["cell-rising", "cell-hot"]
 
 
+def test_an_old_reading_is_not_judged_again_by_new_light():
+    block = Block().read(59, dni=1000).read(None, dni=1250)
+    assert (block.causes, block.rules.cell_estimate_c) == ([], 79)
+    assert block.read(59).causes == ["cell-hot"]
+
+
 def test_the_coolant_is_judged_while_the_cell_sensor_is_silent_and_not_once_stale():
     assert Block(has_coolant=True).read(None, coolant=60, times=2).causes == ["coolant-hot"]
     block = Block(has_coolant=True).read(55, coolant=60).read(55, coolant=None, times=4)

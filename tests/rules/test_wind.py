@@ -30,6 +30,11 @@ def test_a_gust_is_the_mean_of_three_seconds(speeds_m_s, stows):
     assert Mast().blow(*speeds_m_s).found == ({"wind": GUST} if stows else {})
 
 
+def test_there_is_no_gust_before_the_first_sample_however_low_the_limit():
+    rule = WindRule(limits(wind_stow_m_s=0.01, wind_calm_m_s=0.01), False, START_S)
+    assert verdict(rule.check, None, START_S) == {}
+
+
 def test_a_sample_just_under_three_seconds_old_still_counts():
     assert Mast().blow(2).blow(20, every_s=2.99).found == {}
 
