@@ -25,10 +25,13 @@ class CellSensor:
         self._last_c = math.nan
         self._frozen_c = math.nan
 
-    def check(self, light_w_m2: float, found: Findings) -> None:
-        """Judge a new sample. `light_w_m2` is the DNI on the cells, NaN if it is not known."""
+    def check(self, light_w_m2: float, floor_c: float, found: Findings) -> None:
+        """Judge a new sample. `light_w_m2` is the DNI on the cells, NaN if it is not known.
+
+        Warming up to `floor_c` does not count as a rise.
+        """
         name, temp_c, mono_s = self.channel.name, self.channel.value, self.channel.mono_s
-        rise_k = self._rise_k(mono_s, temp_c)
+        rise_k = self._rise_k(mono_s, temp_c, floor_c)
         if rise_k > self._limits.cell_rise_k:
             found["cell-rising"] = (
                 f"The {name} rose {rise_k:.1f} K within {self._limits.cell_rise_window_s:g} s; "
@@ -47,12 +50,12 @@ class CellSensor:
         else:
             self._frozen_c = math.nan
 
-    def _rise_k(self, mono_s: float, temp_c: float) -> float:
+    def _rise_k(self, mono_s: float, temp_c: float, floor_c: float) -> float:
         recent = self._recent
-        recent.append((mono_s, temp_c))
+        recent.append((mono_s, max(temp_c, floor_c)))
         while mono_s - recent[0][0] > self._limits.cell_rise_window_s:
             recent.popleft()
-        return temp_c - recent[0][1]
+        return temp_c - max(recent[0][1], floor_c)
 
     def _ignored_light(self, mono_s: float, temp_c: float, light_w_m2: float) -> bool:
         """Whether the light stepped up `cell_answer_s` ago and the reading has barely moved."""

@@ -32,7 +32,8 @@ class ClockRule:
 
     def check(self, utc_s: float, synced: bool, now_mono_s: float, found: Findings) -> float:
         """Return the size of a step that the wall clock has just made, or 0."""
-        if self._settings.trust == "rtc":
+        rtc = self._settings.trust == "rtc"
+        if rtc:
             synced = utc_s >= EARLIEST_RTC_UTC_S
         step_s = utc_s - now_mono_s - self.utc_less_mono_s
         if math.isnan(step_s):
@@ -45,7 +46,8 @@ class ClockRule:
         self._was_synced = synced
         if synced:
             self.synced_mono_s = now_mono_s
-        self.trusted = synced or self._in_holdover(now_mono_s)
+        # A holdover bridges a lost network. It cannot make an impossible date right.
+        self.trusted = synced or (not rtc and self._in_holdover(now_mono_s))
         if not self.trusted:
             found["clock-untrusted"] = (
                 "The clock is not synchronised, so the sun's place is not known. "

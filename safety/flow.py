@@ -37,7 +37,8 @@ class FlowRule:
         if fault := channel.fault(now_mono_s):
             found["flow-sensor"] = fault
         if not (pumping and channel.valid):
-            self.proven = self._failed = False
+            # A failure stands until flow is proven again: not knowing is no reason for a reset.
+            self.proven = False
         elif self.proven:
             self._low_s = max(0.0, self._low_s + (-FORGIVE_RATE * dt_s if enough else dt_s))
             self._failed = self._low_s > self._limits.flow_low_s

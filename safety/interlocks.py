@@ -100,4 +100,6 @@ class Interlocks:
         for channel in self._required:
             if not channel.valid:
                 return f"a {channel.name} reading"
-        return "" if self.flow.proven else "the coolant flow to be proven"
+        if not self.flow.proven:
+            return "the coolant flow to be proven"
+        return "the cell and coolant sensors to agree" if self.temperature.in_doubt else ""

@@ -1,7 +1,7 @@
 """Remember what went wrong, in the order it happened, until it may be forgotten."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
 from safety.causes import CAUSES, Findings, Response
@@ -57,7 +57,7 @@ class Latch:
     def latched(self) -> list[Trip]:
         return [trip for trip in self.blocking if CAUSES[trip.name].latches]
 
-    def reset(self, even_if_standing: Iterable[str] = ()) -> list[Trip]:
+    def reset(self, even_if_standing: Collection[str] = ()) -> list[Trip]:
         """Clear each latched trip whose cause has gone, and return those.
 
         Not all or nothing: a released emergency stop must clear while the pump is still

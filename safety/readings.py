@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 # A sensor that has not spoken yet gets this long, on top of its age limit, before it is a fault.
 FIRST_SAMPLE_GRACE_S = 2.0
-# A power-on value such as 85.0 is real only if the last good reading was this close to it.
+# A power-on value such as 85.0 is real only if the valid reading before it was this close.
 SENTINEL_APPROACH = 1.5
 
 
@@ -47,9 +47,9 @@ class Channel:
         self._heard_mono_s = -math.inf
 
     def update(self, sample: Sample | None, now_mono_s: float) -> bool:
-        """Take the driver's latest sample. Return whether it was new and believable."""
+        """Take the driver's latest sample. Return whether it was new, believable and in time."""
         accepted = False
-        if sample is not None and sample is not self._sample:
+        if sample is not None and sample != self._sample:
             self._sample = sample
             self.problem = sample.problem or self._objection(sample)
             if self.problem:
@@ -59,7 +59,7 @@ class Channel:
                 self._due_mono_s = -math.inf
                 accepted = True
         self.valid = now_mono_s - self.mono_s <= self._age_max_s
-        return accepted
+        return accepted and self.valid
 
     def fault(self, now_mono_s: float) -> str:
         """Say why there is no valid reading, or return "" if there is one or it is too early."""
@@ -74,7 +74,7 @@ class Channel:
         if not low <= value <= high:
             return f"{value:g} {self.unit} is outside {low:g} to {high:g}"
         change = abs(value - self.value)
-        if value in sentinels and not change <= SENTINEL_APPROACH:
+        if value in sentinels and not (self.valid and change <= SENTINEL_APPROACH):
             return f"exactly {value:g} {self.unit} is what a failed sensor gives"
         gap_s = sample.mono_s - self._heard_mono_s
         self._heard_mono_s = sample.mono_s

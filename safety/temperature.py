@@ -21,7 +21,10 @@ SENTINELS_C = (0.0, 85.0)
 
 
 class TemperatureRules:
-    """`cell_estimate_c` is what the hottest cell has, or would have, with the light on it."""
+    """`cell_estimate_c` is what the hottest cell has, or would have, with the light on it.
+
+    `in_doubt` says that the sensors disagree in the dark, where light can wait for the verdict.
+    """
 
     def __init__(
         self,
@@ -42,6 +45,7 @@ class TemperatureRules:
         ]
         self.coolant = channel("coolant temperature") if has_coolant else None
         self.cell_estimate_c = math.nan
+        self.in_doubt = False
         self._limits = limits
         self._receiver = receiver
         self._disagreeing = Lasting(DISAGREE_S)
@@ -61,11 +65,15 @@ class TemperatureRules:
     ) -> None:
         """`dni_w_m2` is NaN if it is not known."""
         news = False
+        # When the pump starts, warm coolant heats a cold block as fast as any fault would.
+        floor_c = -math.inf
+        if self.coolant is not None and self.coolant.valid and not on_sun:
+            floor_c = self.coolant.value
         for index, cell in enumerate(self.cells):
             if cell.channel.update(cell_samples[index], now_mono_s):
                 news = True
                 self._per_sensor[index] = {}
-                cell.check(dni_w_m2 * on_sun, self._per_sensor[index])
+                cell.check(dni_w_m2 * on_sun, floor_c, self._per_sensor[index])
             elif fault := cell.channel.fault(now_mono_s):
                 found.setdefault("cell-sensor", fault)
             found.update(self._per_sensor[index])
@@ -83,7 +91,8 @@ class TemperatureRules:
             if self.coolant is not None and self.coolant.valid:
                 self._judge_coolant(self.coolant.value, "coolant-hot" in before)
                 self._warn_of_ice(self.coolant.value)
-                self._compare(temps_c if flowing else [], self.coolant.value, now_mono_s)
+                below_k = self.coolant.value - min(temps_c, default=math.inf)
+                self._compare(below_k, flowing, on_sun, now_mono_s)
         found.update(self._overall)
 
     def _judge_cells(self, temps_c: list[float], dni_w_m2: float, was_hot: bool) -> None:
@@ -122,9 +131,10 @@ class TemperatureRules:
                 "Drain it, heat it, or add antifreeze."
             )
 
-    def _compare(self, temps_c: list[float], coolant_c: float, now_mono_s: float) -> None:
-        below_k = coolant_c - min(temps_c, default=coolant_c)
-        if self._disagreeing.update(below_k > self._limits.coolant_above_cell_k, now_mono_s):
+    def _compare(self, below_k: float, flowing: bool, on_sun: bool, now_mono_s: float) -> None:
+        apart = below_k > self._limits.coolant_above_cell_k
+        self.in_doubt = apart and not on_sun
+        if self._disagreeing.update(apart and flowing, now_mono_s):
             self._overall["sensors-disagree"] = (
                 f"A cell sensor reads {below_k:.1f} K below the coolant that flows past it. "
                 "Check both sensors."

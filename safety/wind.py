@@ -16,7 +16,8 @@ class WindRule:
     """After a restart with `stowed` set, the whole calm wait begins again."""
 
     def __init__(self, limits: LimitSettings, stowed: bool, start_mono_s: float) -> None:
-        plausible = Plausible(0.0, 75.0, 20.0, 10.0)
+        # In still air a healthy 4-20 mA transmitter may read a little under zero.
+        plausible = Plausible(-1.0, 75.0, 20.0, 10.0)
         self.channel = Channel("wind", "m/s", plausible, limits.wind_age_max_s, start_mono_s)
         self._limits = limits
         self._recent: deque[Sample] = deque()
