@@ -1,7 +1,9 @@
 """`sunward run`: real hardware, from the first pin to the last retreat."""
 
+import threading
 import time
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,6 +17,7 @@ from api.systemd import Notifier
 from api.web.errors import WebError
 from tracker.budget import safety_budget
 from tracker.devices.hardware import open_hardware
+from tracker.devices.worker import Worker
 from tracker.ports import Hardware
 from tracker.retreat import Retreat, stored_memory
 from tracker.settings import TICK_S
@@ -22,8 +25,11 @@ from tracker.settings import TICK_S
 if TYPE_CHECKING:
     from api.web.link import WebLink
     from tracker.controller import Controller
+    from tracker.history.recorder import Recorder
+    from tracker.pointing.logbook import Logbook
 
 WATCHDOG_EVERY_TICKS = 5
+LOGBOOK_WAIT_S = 5.0
 
 
 def run_daemon(settings: Config, state_dir: Path) -> bool:
@@ -48,11 +54,15 @@ def run_daemon(settings: Config, state_dir: Path) -> bool:
             from api.web.link import WebLink
             from api.web.token import load_token
             from tracker.controller import Controller
+            from tracker.history.recorder import Recorder
 
-            link = stack.enter_context(WebLink(settings.http, load_token(state_dir)))
+            # The stack closes these after the retreat, so the disk cannot hold that up.
+            logbook = stack.enter_context(_kept_logbook(settings, state_dir))
+            recorder = stack.enter_context(Recorder(state_dir, settings.history))
+            link = stack.enter_context(WebLink(settings.http, load_token(state_dir), recorder.path))
             log.info("Sunward is running; the HTTP API is at %s", link.url)
-            controller = Controller(settings, hardware, time.monotonic())
-            _loop(controller, link, notifier, signals)
+            controller = Controller(settings, hardware, time.monotonic(), logbook)
+            _loop(controller, recorder, link, notifier, signals)
             as_asked = True
         except WebError:
             raise
@@ -66,12 +76,36 @@ def run_daemon(settings: Config, state_dir: Path) -> bool:
     return as_asked and not problem
 
 
+@contextmanager
+def _kept_logbook(settings: Config, state_dir: Path) -> Iterator["Logbook"]:
+    """A worker of its own: a blocked card or a long fit must not hold up the sun's path."""
+    from tracker.pointing.logbook import Logbook
+
+    worker, flushed = Worker(), threading.Event()
+    logbook = Logbook(settings, state_dir, worker.submit)
+    try:
+        yield logbook
+    finally:
+        worker.submit(logbook.synchronise)
+        worker.submit(flushed.set)
+        problem = logbook.problem if flushed.wait(LOGBOOK_WAIT_S) else "The disk is too slow."
+        if problem:
+            log.error("The last sightings were not saved. %s", problem)
+        worker.close()
+
+
 def _loop(
-    controller: "Controller", link: "WebLink", notifier: Notifier, signals: StopSignals
+    controller: "Controller",
+    recorder: "Recorder",
+    link: "WebLink",
+    notifier: Notifier,
+    signals: StopSignals,
 ) -> None:
     from tracker.operator import Operator
 
     operator, journal = Operator(controller), Journal()
+    # In the history, a start with no stop before it shows a crash or a power cut.
+    controller.events.add("note", "The controller started.")
     due_mono_s, ticks = time.monotonic(), 0
     while not signals.received:
         controller.tick(time.monotonic())
@@ -79,11 +113,13 @@ def _loop(
         if ticks % WATCHDOG_EVERY_TICKS == 0:
             notifier.send("WATCHDOG=1" if ticks else "READY=1")
         ticks += 1
-        link.serve(operator)
+        recorder.record(controller)
+        link.serve(operator, recorder)
         journal.catch_up(operator)
         # After a delay, carry on from now rather than rush through the missed ticks.
         due_mono_s = max(due_mono_s + TICK_S, time.monotonic())
         time.sleep(max(0.0, due_mono_s - time.monotonic()))
+    controller.events.add("note", "The controller was told to stop.")
 
 
 def _retreat(

@@ -46,6 +46,11 @@ class FileStore:
             return f"Saving {self._path} has been blocked for over {BLOCKED_S:g} s; check the card."
         return self._error
 
+    @property
+    def pending(self) -> bool:
+        """Whether the last document given to `save` has yet to reach the disk."""
+        return self._pending is not None
+
     def load(self) -> bytes | None:
         try:
             return self._path.read_bytes()
