@@ -1,12 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test rules mutate lint format clean campaign soak kill-test
+.PHONY: run test rules mutate lint format clean campaign soak kill-test vm-test systemd-analyze
 
 run: .venv/run.stamp  ## Start the demo; options go in ARGS="--port 8081"
 	$(BIN)/sunward demo $(ARGS)
 
-test: lint rules  ## Everything that CI runs
+test: lint rules systemd-analyze  ## Everything that CI runs
 	$(BIN)/pytest -n auto --dist worksteal
 
 # Alone and with no plugins: other tests cannot lend coverage, and are not slowed by measuring it.
@@ -36,6 +36,14 @@ soak: .venv/dev.stamp  ## Thirty days with no fault, which must show no false tr
 
 kill-test: .venv/dev.stamp  ## A hundred SIGKILLs of the daemon, which must lose nothing acknowledged
 	$(BIN)/python -m tests.kills $(ARGS)
+
+vm-test:  ## The installer and the unit under real systemd, in QEMU; needs root on Debian 12
+	tests/vm/run.sh
+
+# The unit's tests need it. Where it cannot be had they are skipped, or fail if CI=true.
+systemd-analyze:
+	@command -v $@ >/dev/null || [ "$$(id -u)" != 0 ] || \
+		{ apt-get update -qq && apt-get install -qq --no-install-recommends systemd; } || true
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
