@@ -6,7 +6,7 @@ BIN := .venv/bin
 run: .venv/run.stamp  ## Start the demo; options go in ARGS="--port 8081"
 	$(BIN)/sunward demo $(ARGS)
 
-test: lint rules systemd-analyze  ## Everything that CI runs
+test: lint build/tools/promtool rules systemd-analyze  ## Everything that CI runs
 	$(BIN)/pytest -n auto --dist worksteal
 
 # Alone and with no plugins: other tests cannot lend coverage, and are not slowed by measuring it.
@@ -44,6 +44,10 @@ vm-test:  ## The installer and the unit under real systemd, in QEMU; needs root 
 systemd-analyze:
 	@command -v $@ >/dev/null || [ "$$(id -u)" != 0 ] || \
 		{ apt-get update -qq && apt-get install -qq --no-install-recommends systemd; } || true
+
+# Where it cannot be had, its tests are skipped; with CI=true they fail.
+build/tools/promtool:
+	-command -v promtool || tests/monitoring/get_promtool.sh $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
