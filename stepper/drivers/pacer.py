@@ -38,11 +38,13 @@ class Pacer:
         catch_up_steps = min(CATCH_UP_STEPS, settings.microsteps / 4)
         self._catch_up_s = catch_up_steps / (settings.speed_deg_s * settings.steps_per_deg)
         self._fed_mono_s: float | None = None
+        # How much of the catch-up the last feed's pulses left unused.
+        self._spare_s = math.inf
         self._failure: Exception | None = None
 
     def feed(self, now_mono_s: float) -> float:
         """Send what is due. Return when to call again: infinite, once the motor is at rest."""
-        motor = self.motor
+        motor, self._spare_s = self.motor, math.inf
         if motor.moving and now_mono_s < self._ready_mono_s:
             return self._ready_mono_s
         if self._fed_mono_s is not None:
@@ -57,10 +59,17 @@ class Pacer:
         self._fed_mono_s = None if wait_s == math.inf else now_mono_s
         return now_mono_s + wait_s + NUDGE_S
 
+    def finished(self, now_mono_s: float) -> None:
+        """Say when `feed` returned. If it was held up, its pulses were later than it knew."""
+        if self._fed_mono_s is not None:
+            self._fed_mono_s = max(self._fed_mono_s, now_mono_s - self._spare_s)
+
     def _advance(self, elapsed_s: float) -> None:
         motor = self.motor
         wait_s = motor.until_change_s()
         left_s = min(elapsed_s, wait_s + self._catch_up_s)
+        if left_s >= wait_s:
+            self._spare_s = wait_s + self._catch_up_s - left_s
         # One step at a time, so that a halt gets in between any two pulses.
         while left_s > 0 and wait_s < math.inf:
             dt_s = min(left_s, wait_s + NUDGE_S)

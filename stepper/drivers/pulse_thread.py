@@ -46,6 +46,7 @@ class PulseThread:
             due_mono_s = math.inf
             for pacer in self._pacers:
                 due_mono_s = min(due_mono_s, pacer.feed(time.monotonic()))
+                pacer.finished(time.monotonic())
             wait_s = None if due_mono_s == math.inf else due_mono_s - time.monotonic()
             if self._work.wait(wait_s):
                 self._work.clear()
