@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test rules mutate lint format clean campaign soak kill-test vm-test systemd-analyze
+.PHONY: run test rules mutate bench lint format clean campaign soak kill-test vm-test systemd-analyze
 
 run: .venv/run.stamp  ## Start the demo; options go in ARGS="--port 8081"
 	$(BIN)/sunward demo $(ARGS)
@@ -48,6 +48,9 @@ systemd-analyze:
 # Where it cannot be had, its tests are skipped; with CI=true they fail.
 build/tools/promtool:
 	-command -v promtool || tests/monitoring/get_promtool.sh $@
+
+bench: .venv/dev.stamp  ## Speed and memory beside their targets; ARGS="pulses" runs one part
+	$(BIN)/python -m tests.bench $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
