@@ -21,6 +21,8 @@ class ReceiverSettings(Section):
     working_c: float
     damage_c: float
     dark_deg: float = Field(gt=0, le=30)
+    # If the cells are wider than they are high, the elevation axis has less far to go.
+    dark_by_elevation_share: float = Field(default=1.0, gt=0, le=1)
     # A line focus stays lit while the sun is this far along the line, which lies level.
     line_half_length_deg: float = Field(default=0.0, ge=0, le=80)
     # For the fan and for the power figures in the status. Nothing trips on these.

@@ -5,6 +5,17 @@ from tracker.settings import TICK_S, Settings
 
 
 def safety_budget(settings: Settings) -> list[Race]:
-    """Near the zenith only the elevation axis takes the light off, so it alone is counted."""
-    move_s = settings.elevation.travel_time_s(settings.receiver.dark_deg)
-    return races(settings.limits, settings.receiver, TICK_S, move_s)
+    """The races that one fault starts. Settings that lose any of them are refused."""
+    return _races(settings)[:-1]
+
+
+def second_fault_race(settings: Settings) -> Race:
+    """The coolant stops when another fault has already brought the cells near their trip."""
+    return _races(settings)[-1]
+
+
+def _races(settings: Settings) -> list[Race]:
+    # Near the zenith only the elevation axis takes the light off, so it alone is counted.
+    receiver = settings.receiver
+    move_s = settings.elevation.travel_time_s(receiver.dark_deg * receiver.dark_by_elevation_share)
+    return races(settings.limits, receiver, TICK_S, move_s)

@@ -6,7 +6,7 @@ from api.cli.common import ConfigFile, Json, print_json
 from api.config import Config
 from api.errors import InputError
 from safety.budget import Race
-from tracker.budget import safety_budget
+from tracker.budget import safety_budget, second_fault_race
 from tracker.settings_file import from_file
 
 
@@ -16,9 +16,17 @@ def check(config: ConfigFile, as_json: Json = False) -> None:
 
     settings = from_file(Config, config, own_site=True)
     warnings = optimistic_facts(settings)
+    races, double = safety_budget(settings), second_fault_race(settings)
+    safe = all(race.safe for race in races)
+    if safe and not double.safe:
+        receiver = settings.receiver
+        warnings.append(
+            "Two faults can burn the cells: one that holds them above "
+            f"{receiver.damage_c - double.dark_s * receiver.dry_rise_k_s:.0f} °C, and then a "
+            "stopped coolant. Lower limits.cell_trip_c to that, or fit a faster elevation axis."
+        )
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
-    races = safety_budget(settings)
     if as_json:
         cases = [
             {
@@ -26,20 +34,21 @@ def check(config: ConfigFile, as_json: Json = False) -> None:
                 "time_to_damage_s": round(race.damage_s, 2),
                 "time_to_dark_s": round(race.dark_s, 2),
             }
-            for race in races
+            for race in (*races, double)
         ]
-        print_json({"safe": all(race.safe for race in races), "cases": cases, "warnings": warnings})
+        print_json({"safe": safe, "cases": cases, "warnings": warnings})
     else:
         print(
             f"Profile {settings.profile} at {settings.site.label}.\n\n"
             f"Safety budget at {settings.receiver.design_dni_w_m2:g} W/m², from the settings:"
         )
-        for race in races:
+        for race in (*races, double):
+            lost = "too slow, but this takes two faults" if race is double else "TOO SLOW"
             print(
                 f"  {race.case}\n"
                 f"    time to damage {race.damage_s:.1f} s; time to dark {race.dark_s:.1f} s "
                 f"({race.detect_s:.1f} to notice, {race.move_s:.1f} to turn): "
-                f"{'ok' if race.safe else 'TOO SLOW'}"
+                f"{'ok' if race.safe else lost}"
             )
     refuse_if_too_slow(races)
 
@@ -50,6 +59,6 @@ def refuse_if_too_slow(races: list[Race]) -> None:
             raise InputError(
                 f"The safety budget fails. {race.case}: damage comes after {race.damage_s:.1f} s, "
                 f"but getting the light off takes {race.dark_s:.1f} s. Raise "
-                "elevation.speed_deg_s or elevation.accel_deg_s2, or lower limits.flow_low_s, "
-                "limits.flow_age_max_s or limits.cell_trip_c."
+                "elevation.speed_deg_s or elevation.accel_deg_s2, or lower limits.flow_low_s "
+                "or limits.flow_age_max_s."
             )

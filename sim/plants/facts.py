@@ -12,6 +12,7 @@ CAUTIOUS = {
     "cell_above_sensor_k": 1,
     "working_c": 1,
     "dark_deg": 1,
+    "dark_by_elevation_share": 1,
     "line_half_length_deg": 1,
 }
 
@@ -31,6 +32,7 @@ def receiver_facts(settings: SimSettings) -> ReceiverSettings:
             "cell_above_sensor_k": heat_w * model.stack_k_w,
             "working_c": float(cooled.hottest_cell_c),
             "dark_deg": model.optics.dark_deg,
+            "dark_by_elevation_share": model.optics.dark_by_elevation_deg / model.optics.dark_deg,
             "line_half_length_deg": model.optics.line_half_length_deg,
             "electric_w": light_w * model.efficiency or None,
             "electric_loss_per_k": model.efficiency and model.efficiency_per_k / model.efficiency,
