@@ -28,6 +28,10 @@ class AxisErrors:
         wobble = sin(radians(shaft_deg - self.eccentricity_phase_deg))
         return shaft_deg + self.zero_deg + self.eccentricity_deg * wobble
 
+    def shaft_deg(self, encoder_deg: float) -> float:
+        """The inverse, to a thousandth of a degree."""
+        return 2 * encoder_deg - self.encoder_deg(encoder_deg)
+
 
 @dataclass(frozen=True)
 class BuiltMount:

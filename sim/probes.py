@@ -125,6 +125,10 @@ def dni_w_m2(world: World, random: Random) -> float:
     return float(round(world.dni_w_m2 + random.gauss(0.0, DNI_NOISE_W_M2)))
 
 
+def outlet_c(world: World, random: Random) -> float:
+    return random.gauss(world.receiver.outlet_c, THERMOCOUPLE_NOISE_C)
+
+
 def electric_w(world: World, random: Random) -> float:
     return world.receiver.electric_w * random.gauss(1.0, POWER_NOISE_SHARE)
 
@@ -136,6 +140,8 @@ QUANTITIES: dict[str, Callable[[World, int, Random], Probe]] = {
     "flow": lambda world, _, random: lambda: world.flow_l_min,
     "cell_temp": ThermocoupleProbe,
     "coolant_temp": lambda world, _, random: ThermocoupleProbe(world, None, random),
+    "outlet_temp": lambda world, _, random: partial(outlet_c, world, random),
+    "resistivity": lambda world, _, random: lambda: world.resistivity_mohm_cm,
     "wind": lambda world, _, random: partial(wind_m_s, world, random),
     "dni": lambda world, _, random: partial(dni_w_m2, world, random),
     "power": lambda world, _, random: partial(electric_w, world, random),

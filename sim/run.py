@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy
 
+from sim.records import Records
 from sim.simulation import Simulation
 from sim.trace import Trace
 from tracker.status import iso_utc
@@ -80,14 +81,21 @@ def run(
     trace: Trace | None = None,
     trace_every_s: float = 1.0,
     progress: Callable[[float], None] = lambda elapsed_s: None,
+    records: Records | None = None,
 ) -> Summary:
     world, tally = simulation.world, Tally(simulation)
+
+    def watch_and_record() -> None:
+        tally.note_trips()
+        if records:
+            records.record()
+
     began_s = time.perf_counter()
     seconds = rows = 0
     while True:
         row_s = round(rows * trace_every_s, 6) if trace else math.inf
         until_s = min(seconds + 1, row_s, duration_s)
-        simulation.run_until(until_s, tally.note_trips)
+        simulation.run_until(until_s, watch_and_record)
         if trace and until_s == row_s:
             trace.write(world, simulation.state, simulation.trips)
             rows += 1

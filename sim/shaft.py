@@ -16,7 +16,7 @@ class Shaft:
         settings: AxisSettings,
         angle_deg: float,
         faults: Schedule,
-        errors: AxisErrors = AxisErrors(),  # noqa: B008
+        errors: AxisErrors,
     ) -> None:
         self.name = name
         self.settings = settings

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+from sim.as_built import IDEAL, BuiltMount
 from sim.bench import BOOT_S, Bench
 from sim.faults import Fault
 from sim.settings import SimSettings
@@ -35,12 +36,21 @@ class Simulation:
         seed: int = 0,
         axes_deg: tuple[float, float] | None = None,
         state_dir: Path | None = None,
+        built: BuiltMount = IDEAL,
     ) -> None:
-        axes_deg = axes_deg or parked_axes(settings)
-        self.world = World(settings, weather, start_utc_s, axes_deg, faults)
+        errors = built.azimuth, built.elevation
+        if axes_deg is None:
+            # It was parked by its encoders.
+            azimuth_deg, elevation_deg = parked_axes(settings)
+            axes_deg = errors[0].shaft_deg(azimuth_deg), errors[1].shaft_deg(elevation_deg)
+        self.world = World(settings, weather, start_utc_s, axes_deg, faults, built, seed)
         self.bench = Bench(self.world, seed)
         self.bench.card.stored = encode(
-            Memory(wish="track", azimuth_deg=axes_deg[0], elevation_deg=axes_deg[1])
+            Memory(
+                wish="track",
+                azimuth_deg=errors[0].encoder_deg(axes_deg[0]),
+                elevation_deg=errors[1].encoder_deg(axes_deg[1]),
+            )
         )
         self.controller: Controller | None = None
         self.operator: Operator | None = None

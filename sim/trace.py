@@ -4,7 +4,6 @@ import csv
 from collections.abc import Sequence
 from typing import TextIO
 
-from sim.optical_axis import on_sky_deg
 from sim.world import World
 from tracker.status import iso_utc
 
@@ -37,7 +36,7 @@ class Trace:
                 iso_utc(world.utc_s),
                 state,
                 ";".join(trips),
-                *(f"{angle_deg:.5f}" for angle_deg in (*on_sky_deg(*axes_deg), *axes_deg)),
+                *(f"{angle_deg:.5f}" for angle_deg in (*world.mount.on_sky_deg(), *axes_deg)),
                 f"{world.receiver.cell_c:.2f}",
                 f"{world.receiver.on_cell_fraction:.4f}",
                 f"{world.flow_l_min:.2f}",

@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from math import exp
 
+from sim.as_built import IDEAL, BuiltMount
 from sim.faults import Fault, Schedule
-from sim.optical_axis import off_axis_deg, sun_in_dish
+from sim.mount import TrueMount
+from sim.optical_axis import off_axis_deg
 from sim.plants.catalogue import model_of
 from sim.plants.transient import Receiver
 from sim.settings import SimSettings
-from sim.shaft import Shaft
 from sim.weather.conditions import Weather
 from tracker.sun import SunPath
 
@@ -29,13 +30,15 @@ class World:
         start_utc_s: float,
         axes_deg: tuple[float, float],
         faults: Iterable[Fault] = (),
+        built: BuiltMount = IDEAL,
+        seed: int = 0,
     ) -> None:
         self.settings = settings
         self.start_utc_s = start_utc_s
         self.elapsed_s = 0.0
         self.faults = Schedule(faults)
-        self.azimuth = Shaft("azimuth", settings.azimuth, axes_deg[0], self.faults)
-        self.elevation = Shaft("elevation", settings.elevation, axes_deg[1], self.faults)
+        self.mount = TrueMount(settings, built, axes_deg, self.faults, seed)
+        self.azimuth, self.elevation = self.mount.azimuth, self.mount.elevation
         # A fan with no relay of its own is wired to the pump's.
         self.relays = {"pump": False}
         self.flow_l_min = 0.0
@@ -83,6 +86,7 @@ class World:
         lag = exp(-dt_s / plant.pump_lag_s)
         self.flow_l_min = wanted_l_min + (self.flow_l_min - wanted_l_min) * lag
         fan = mains and relays.get("fan", relays["pump"]) and "fan-stop" not in active
+        self.mount.rock(dt_s, self.wind_m_s)
         self._look()
         receiver, hot_spot = self.receiver, "hot-spot" in active
         receiver.advance(
@@ -98,5 +102,5 @@ class World:
         if sun is None:
             raise RuntimeError("the world's sun is computed in line, so it cannot be late")
         self.sun = sun
-        self.sun_seen = sun_in_dish(self.azimuth.angle_deg, self.elevation.angle_deg, sun)
+        self.sun_seen = self.mount.see(sun)
         self.receiver.illuminate(self.sun_seen if sun[2] > SET_BELOW else None)

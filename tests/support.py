@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from sim.as_built import IDEAL
 from sim.faults import parse_fault
 from sim.settings import SimSettings
 from sim.simulation import Simulation
@@ -59,14 +60,24 @@ class Story:
     """A simulation with the verbs of a test. Times are seconds from now."""
 
     def __init__(
-        self, when=KUALA_LUMPUR_MORNING, faults=(), axes_deg=None, seed=0, sky=None, **tables
+        self,
+        when=KUALA_LUMPUR_MORNING,
+        faults=(),
+        axes_deg=None,
+        seed=0,
+        sky=None,
+        built=IDEAL,
+        state_dir=None,
+        **tables,
     ):
         self.settings = settings_with(**tables)
         self.sky = sky or Sky()
         if axes_deg == "beside the sun":
             axes_deg = beside_the_sun(self.settings, utc_s(when))
         faults = [parse_fault(text) for text in faults]
-        self.sim = Simulation(self.settings, self.sky, utc_s(when), faults, seed, axes_deg)
+        self.sim = Simulation(
+            self.settings, self.sky, utc_s(when), faults, seed, axes_deg, state_dir, built
+        )
         self.world = self.sim.world
         self.states = []
         self.tripped = []

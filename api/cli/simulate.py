@@ -1,6 +1,7 @@
 """`sunward simulate`."""
 
 import dataclasses
+import sys
 from contextlib import ExitStack
 from enum import StrEnum
 from pathlib import Path
@@ -19,11 +20,14 @@ from api.cli.common import (
     within,
 )
 from api.errors import InputError
+from api.lock import sole_controller
 from sim.faults import parse_fault
+from tracker.pointing.records import PointingError
 
 
 class MountKind(StrEnum):
     IDEAL = "ideal"
+    AS_BUILT = "as-built"
 
 
 def simulate(
@@ -44,10 +48,13 @@ def simulate(
     weather_dates: inputs.WeatherDates = None,
     weather_encoding: inputs.WeatherEncoding = None,
     mount: Annotated[MountKind, Option(help="The simulated mount.")] = MountKind.IDEAL,
-    seed: Annotated[int, Option(help="The same seed gives the same run.")] = 0,
+    seed: Annotated[int, Option(help="The same seed gives the same mount and run.")] = 0,
     no_sun_sensor: Annotated[
         bool, Option("--no-sun-sensor", help="Point by the ephemeris and the encoders only.")
     ] = False,
+    state_dir: Annotated[
+        Path | None, Option(help="Keep sightings, calibration and history here between runs.")
+    ] = None,
     fault: Faults = None,
     trace: Annotated[Path | None, Option(help="Write the truth to this CSV file.")] = None,
     trace_every: Annotated[float, Option(help="Seconds between rows.")] = 1.0,
@@ -55,6 +62,8 @@ def simulate(
 ) -> None:
     """Run the real controller against a simulated plant, on a fast clock."""
     from api.cli.summary import print_summary, progress_bar
+    from sim.as_built import IDEAL, as_built
+    from sim.records import Records
     from sim.run import run
     from sim.simulation import Simulation
     from sim.trace import Trace
@@ -80,14 +89,26 @@ def simulate(
     inputs.refuse_to_overwrite("--trace", trace, weather, config)
 
     settings = settings.model_copy(update={"site": site})
-    simulation = Simulation(settings, sky, start_utc_s, faults, seed)
+    if no_sun_sensor:
+        sensors = settings.sensors.model_copy(update={"sun": None})
+        settings = settings.model_copy(update={"sensors": sensors})
+    built = as_built(seed) if mount is MountKind.AS_BUILT else IDEAL
+    simulation = Simulation(settings, sky, start_utc_s, faults, seed, None, state_dir, built)
     try:
         with ExitStack() as stack:
+            records = None
+            if state_dir:
+                stack.enter_context(sole_controller(state_dir))
+                records = stack.enter_context(Records(simulation, state_dir, settings.history))
             rows = Trace(stack.enter_context(trace.open("w", encoding="utf-8"))) if trace else None
             progress = stack.enter_context(progress_bar(duration_s))
-            summary = run(simulation, duration_s, rows, trace_every, progress)
+            summary = run(simulation, duration_s, rows, trace_every, progress, records)
+    except PointingError as error:
+        raise InputError(f"--state-dir: {error}") from None
     except OSError as error:
         raise InputError(f"--trace {trace} cannot be written: {error.strerror}") from None
+    for note in records.notes if records else ():
+        print(f"Note: {note}", file=sys.stderr)
     if as_json:
         print_json({"simulated": True, "profile": settings.profile, **dataclasses.asdict(summary)})
     else:

@@ -28,6 +28,12 @@ class Receiver:
         self._zones_w_k = [0.0] * zones
         self._flowing = False
 
+    @property
+    def outlet_c(self) -> float:
+        """With no flow, the coolant stands at the plate's temperature."""
+        carried_w_k = self._cooled_by[0] * self.model.kg_s_per_l_min * self.model.coolant.j_kg_k
+        return self.coolant_c + self.heat_w / carried_w_k if self._flowing else max(self.sensed_c)
+
     def illuminate(self, seen: Vector | None) -> None:
         """`seen` is the sun in the dish's frame, or None if it has set."""
         self._light = DARK if seen is None else self.model.optics.light(seen)

@@ -9,7 +9,6 @@ from typing import assert_never
 from safety import device_settings as kinds
 from sim import bench, probes
 from sim.probes import QUANTITIES, Probe
-from sim.rig.errors import RigError
 from sim.rig.gpio import HIGH, LOW, PinState
 from sim.rig.header import Header
 from sim.rig.protocols import Amt21Bus, ModbusBus, encoder_count, register_value
@@ -41,8 +40,6 @@ class Wiring:
         for shaft in (world.azimuth, world.elevation):
             self._add_axis(shaft, probes.EncoderProbe(world, shaft, random))
         for sensor in fitted_sensors(settings.sensors):
-            if sensor.quantity not in QUANTITIES:
-                raise RigError(f"The rig cannot simulate {sensor.key}.")
             probe = QUANTITIES[sensor.quantity](world, sensor.place, random)
             self._add_sensor(sensor.settings, probe)
         for name, is_active in bench.switches(world).items():

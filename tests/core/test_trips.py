@@ -72,7 +72,9 @@ def test_flow_pulses_that_stop_at_any_phase_trip_by_the_same_deadline(phase):
 
 
 def test_a_bad_sample_becomes_a_pulse_within_150_ms():
-    story = Story.tracking(limits={"cell_trip_c": 66}, sky=Sky(1000, 20))
+    story = Story.tracking(
+        limits={"cell_trip_c": 66}, receiver={"working_c": 60}, sky=Sky(1000, 20)
+    )
     sensor = story.sim.controller.hardware.cell_temps[0]
     level_c = sensor.latest().value
     # Climb believably, then cross the limit just after a tick, when the wait is longest.

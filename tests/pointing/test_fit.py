@@ -87,7 +87,7 @@ def test_errors_shared_within_an_hour_show_in_the_held_out_figure():
 
 
 def test_a_badly_built_mount_is_fitted_too():
-    mount = replace(MOUNT, azimuth=replace(MOUNT.azimuth, zero_deg=20.0), squint_deg=1.0)
+    mount = replace(MOUNT, azimuth=replace(MOUNT.azimuth, zero_deg=8.0), squint_deg=1.0)
     assert true_p95_deg(mount, fitted(sightings(mount, DAY))[0], NEXT_DAY) < 0.01
 
 

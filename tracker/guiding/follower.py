@@ -51,7 +51,7 @@ class Follower:
         if now_mono_s >= self._heading_due_mono_s:
             self._heading_due_mono_s = now_mono_s + HEADING_EVERY_S
             before, after = sky.aim_after(0.0), sky.aim_after(HEADING_EVERY_S)
-            # Near the zenith, the trim's noise is a large angle in azimuth and a small one on the sky.
+            # Near the zenith, a large angle in azimuth is a small one on the sky.
             wide = max(1.0, 0.4 / max(0.02, cos(radians(before[1]))))
             self._leads_deg = (
                 copysign(LEAD_DEG * wide, remainder(after[0] - before[0], 360.0)),
