@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test rules mutate bench lint format clean campaign soak kill-test vm-test systemd-analyze
+.PHONY: accuracy days run test rules mutate bench lint format clean campaign soak kill-test vm-test systemd-analyze
 
 run: .venv/run.stamp  ## Start the demo; options go in ARGS="--port 8081"
 	$(BIN)/sunward demo $(ARGS)
@@ -51,6 +51,12 @@ build/tools/promtool:
 
 bench: .venv/dev.stamp  ## Speed and memory beside their targets; ARGS="pulses" runs one part
 	$(BIN)/python -m tests.bench $(ARGS)
+
+accuracy: .venv/dev.stamp  ## Pointing on ten crooked mounts; ARGS="--seeds 2"
+	$(BIN)/python -m tests.accuracy $(ARGS)
+
+days: .venv/dev.stamp  ## Each profile tracks a clear day, and `yield` must agree on its energy
+	$(BIN)/python -m tests.plants.days
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
