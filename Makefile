@@ -1,12 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: accuracy days run test rules mutate bench lint format clean campaign soak kill-test vm-test systemd-analyze
+.PHONY: accuracy days run test rules mutate bench lint format clean campaign soak kill-test vm-test systemd-analyze chromium
 
 run: .venv/run.stamp  ## Start the demo; options go in ARGS="--port 8081"
 	$(BIN)/sunward demo $(ARGS)
 
-test: lint build/tools/promtool rules systemd-analyze  ## Everything that CI runs
+test: lint build/tools/promtool rules systemd-analyze chromium  ## Everything that CI runs
 	$(BIN)/pytest -n auto --dist worksteal
 
 # Alone and with no plugins: other tests cannot lend coverage, and are not slowed by measuring it.
@@ -57,6 +57,12 @@ accuracy: .venv/dev.stamp  ## Pointing on ten crooked mounts; ARGS="--seeds 2"
 
 days: .venv/dev.stamp  ## Each profile tracks a clear day, and `yield` must agree on its energy
 	$(BIN)/python -m tests.plants.days
+
+# The browser tests need it. Where it cannot be had they are skipped, or fail if CI=true.
+chromium:
+	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null || \
+		[ "$$(id -u)" != 0 ] || { apt-get update -qq; DEBIAN_FRONTEND=noninteractive \
+		apt-get install -qq --no-install-recommends chromium fonts-dejavu-core; } || true
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
