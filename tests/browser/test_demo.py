@@ -51,7 +51,7 @@ def test_the_demo_tracks_trips_on_a_dead_pump_and_resets_once_it_is_mended(visit
 
     page.locator("#charts").scroll_into_view_if_needed()
     charts = page.locator(".chart")
-    expect(charts.nth(1)).to_have_accessible_name(re.compile(r"Flow: from 0\.0 L/min to 3\d"))
+    expect(charts.nth(1)).to_have_accessible_name(re.compile(r"Flow: from 0\.00 L/min to 3\d"))
     for chart, lines in zip(charts.all(), (3, 2, 1, 2), strict=True):
         expect(chart.locator(".scatterlayer .trace:has(.js-line)")).to_have_count(lines)
     expect(page.locator("#trip-key")).to_be_visible()
@@ -119,6 +119,24 @@ def test_a_phone_never_scrolls_sideways_and_always_shows_off_sun(visit, demo_url
     assert min(page.locator("button:visible").evaluate_all(heights)) >= 44
     # Fails if anything covers it.
     screen.button("Off sun").tap(trial=True)
+
+
+def test_reset_asks_for_rough_angles_when_the_position_is_unknown(visit, demo_url):
+    screen = visit(demo_url)
+    screen.reaches("Tracking")
+    page, azimuth = screen.page, screen.page.get_by_label("Rough azimuth")
+    expect(azimuth).to_be_hidden()
+    status = page.request.get(f"{demo_url}/api/v1/status").json()
+    cause = {"name": "position-unknown", "message": "Lost.", "time_utc": status["time_utc"]}
+    status |= {"state": "fault", "why_not_tracking": "Lost.", "dish": None}
+    status |= {"trips": [cause["name"]], "causes": [cause]}
+    page.route("**/status", lambda route: route.fulfill(json=status))
+    screen.shows("#light", "Angle to the sun not known")
+    azimuth.fill("-20")
+    with page.expect_request("**/reset") as sent:
+        screen.press("Reset", "Reset accepted.")
+    # The empty elevation does not mean zero.
+    assert sent.value.post_data_json == {"azimuth_deg": -20}
 
 
 def test_the_servers_text_stays_text(visit, demo_url):

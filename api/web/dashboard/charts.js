@@ -68,7 +68,7 @@ export async function drawCharts(history, status, range) {
       style: i ? "second" : "first",
       x,
       y: history.series[key],
-      hovertemplate: `%{y:.1f} ${chart.unit}`,
+      hovertemplate: `%{y:.4~r} ${chart.unit}`,
     }));
     chart.node.setAttribute("aria-label", lines.map((line) => summary(line, chart.unit)).join(" "));
     const [name, limit] = chart.limit?.(status) ?? [];

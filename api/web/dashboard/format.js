@@ -9,7 +9,9 @@ export const degrees = (value, digits = 1) =>
   value == null ? UNKNOWN : `${fixed(value, digits)}°`;
 
 export function quantity(value, unit) {
-  return value == null ? UNKNOWN : `${fixed(value, unit.startsWith("W") ? 0 : 1)} ${unit}`;
+  if (value == null) return UNKNOWN;
+  const smallFlow = unit === "L/min" && value < 10;
+  return `${fixed(value, unit.startsWith("W") ? 0 : smallFlow ? 2 : 1)} ${unit}`;
 }
 
 export function duration(seconds) {

@@ -2,6 +2,7 @@
 
 import { byId, setFigures, setText } from "./dom.js";
 import { UNKNOWN, degrees } from "./format.js";
+import { sunAngleDeg } from "./verdict.js";
 
 const ERRORS = { sensor: "Pointing error, measured", encoders: "Pointing error, estimated" };
 const GUIDES = {
@@ -12,7 +13,8 @@ const GUIDES = {
   scanning: "Scan",
 };
 
-export function showPointing({ pointing, sun, dish, sun_separation_deg, permitted }, live) {
+export function showPointing(status, live) {
+  const { pointing, sun, dish, permitted } = status;
   const show = (id, figures) =>
     setFigures(id, figures.map(([name, value]) => [name, live ? value : UNKNOWN]));
   const angles = (at) =>
@@ -21,7 +23,7 @@ export function showPointing({ pointing, sun, dish, sun_separation_deg, permitte
   show("pointing", [
     onSun
       ? [ERRORS[pointing.error_source], degrees(pointing.error_deg, 3)]
-      : ["Angle to the sun", degrees(sun_separation_deg)],
+      : ["Angle to the sun", degrees(sunAngleDeg(status))],
     ["Guided by", permitted ? GUIDES[pointing.guide] : UNKNOWN],
     ["Sun azimuth, elevation", angles(sun)],
     ["Dish azimuth, elevation", angles(dish)],

@@ -17,15 +17,19 @@ const SET_DEG = -1;
 export const stateTitle = (state) => TITLES[state] ?? titled(state);
 export const onSunByChoice = (status) => ["tracking", "acquiring"].includes(status.state);
 
+/** Null unless it can be believed. */
+export const sunAngleDeg = ({ dish, trips, sun_separation_deg }) =>
+  dish && !trips.some((name) => BLIND.test(name)) ? sun_separation_deg : null;
+
 function lightOf(status) {
-  const awayDeg = status.sun_separation_deg;
-  if (!status.dish || awayDeg == null || status.trips.some((name) => BLIND.test(name))) {
-    return { risk: true, words: "Angle to the sun not known" };
-  }
+  const awayDeg = sunAngleDeg(status);
+  if (awayDeg == null) return { risk: true, words: "Angle to the sun not known" };
   if (status.sun.elevation_deg < SET_DEG) return { words: "The sun is down" };
   if (status.state === "tracking") return { words: "On the sun" };
   if (status.permitted) return { words: `${degrees(awayDeg)} from the sun` };
   if (inKeepOut(status)) return { risk: true, words: "Light may be on the cells" };
+  // What looks like a jam may be a frozen encoder, so nothing is promised.
+  if (status.state === "fault") return { words: `Probably off the sun, ${degrees(awayDeg, 0)} away` };
   return { words: `Safely off the sun, ${degrees(awayDeg, 0)} away` };
 }
 
@@ -71,8 +75,8 @@ export function verdictOfSilence(last, silentS, refusal) {
     return { ...verdict, title: "Token needed", reason };
   }
   const heard = last
-    ? `The last report, ${duration(Math.floor(silentS)).replace(".0", "")} ago at ` +
-      `${clockOf(last.time_utc)} UTC, said “${verdictOf(last).title}”.`
+    ? `Contact was lost ${duration(Math.floor(silentS)).replace(".0", "")} ago. ` +
+      `The last report, at ${clockOf(last.time_utc)} UTC, said “${verdictOf(last).title}”.`
     : "There has been no report yet.";
   const cause = refusal?.code === 503 ? "The control loop is silent." : refusal?.message;
   const why = cause ?? "The controller cannot be reached.";
