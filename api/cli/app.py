@@ -8,6 +8,7 @@ import typer
 from api.cli import (
     calibrate,
     check,
+    client,
     commission,
     demo,
     energy_yield,
@@ -31,6 +32,7 @@ for command in (
     demo.demo,
     service.run,
     service.safe,
+    *client.COMMANDS,
     check.check,
     sun.sun,
     simulate.simulate,

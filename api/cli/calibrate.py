@@ -1,16 +1,17 @@
 """`sunward calibrate`."""
 
 import time
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from api.cli.common import Json, parse_time, print_json
 from api.cli.pointing_store import SetupFile, StateDir, pointing_store
 from api.errors import InputError
-from tracker.pointing import calibration
-from tracker.pointing.store import PointingStore
-from tracker.status import iso_utc
+
+if TYPE_CHECKING:  # Every command loads this file, and `sunward safe` must start fast.
+    from tracker.pointing.calibration import Calibration
+    from tracker.pointing.store import PointingStore
 
 # Less than this of the sun's 47° yearly swing says little about the other seasons.
 SEASONS_SPAN_DEG = 20.0
@@ -30,6 +31,8 @@ def calibrate(
     as_json: Json = False,
 ) -> None:
     """Fit the pointing model to the stored sightings and, if it is better, make it active."""
+    from tracker.pointing import calibration
+
     if list_models + (restore is not None) + (dry_run or since is not None) > 1:
         raise InputError("--list and --restore go neither together nor with --dry-run or --since.")
     since_utc_s = None if since is None else parse_time("--since", since)
@@ -56,7 +59,7 @@ def calibrate(
         _print_fit(result, store.setup.site.label)
 
 
-def _print_models(store: PointingStore, as_json: bool) -> None:
+def _print_models(store: "PointingStore", as_json: bool) -> None:
     models, active = store.models(), store.active_number()
     if as_json:
         print_json({"active_model": active, "models": [model.model_dump() for model in models]})
@@ -72,7 +75,7 @@ def _print_models(store: PointingStore, as_json: bool) -> None:
         print(f"{model.number:>4}  {'active' if model.number == active else '':<8}{about}")
 
 
-def _print_fit(result: calibration.Calibration, site: str) -> None:
+def _print_fit(result: "Calibration", site: str) -> None:
     report = result.report
     used = ", ".join(f"{count} {source}" for source, count in report.sightings.items())
     print(f"Site       {site}")
@@ -92,4 +95,6 @@ def _print_fit(result: calibration.Calibration, site: str) -> None:
 
 
 def _minute(utc_s: float) -> str:
+    from tracker.status import iso_utc
+
     return f"{iso_utc(utc_s)[:16]}Z"

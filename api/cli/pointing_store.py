@@ -4,16 +4,16 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from api.config import Config
 from api.errors import InputError
 from tracker import settings_file
-from tracker.pointing.database import DamageError
-from tracker.pointing.records import PointingError, Setup
-from tracker.pointing.store import PointingStore
+
+if TYPE_CHECKING:  # Every command loads this file, and `sunward safe` must start fast.
+    from tracker.pointing.store import PointingStore
 
 StateDir = Annotated[Path | None, Option(help="The state folder. Default: that of --config.")]
 SetupFile = Annotated[
@@ -23,8 +23,12 @@ SetupFile = Annotated[
 
 
 @contextmanager
-def pointing_store(state_dir: Path | None, config: Path | None) -> Iterator[PointingStore]:
+def pointing_store(state_dir: Path | None, config: Path | None) -> Iterator["PointingStore"]:
     """A refusal or a storage problem inside the block becomes bad input."""
+    from tracker.pointing.database import DamageError
+    from tracker.pointing.records import PointingError, Setup
+    from tracker.pointing.store import PointingStore
+
     setup = None
     if config:
         settings = settings_file.from_file(Config, config)

@@ -11,7 +11,7 @@ from typing import Self
 
 from api.web.errors import WebError
 from api.web.relay import Controller, FaultPanel, Keeper, Relay
-from api.web.settings import HttpSettings, Setup, parse_address
+from api.web.settings import HttpSettings, Setup, local_url, parse_address
 from api.web.supervisor import Supervisor
 
 __all__ = ["Controller", "WebError", "WebLink"]
@@ -39,7 +39,7 @@ class WebLink:
         self._supervisor = Supervisor(self._listener, vars(setup))
         self._relay: Relay | None = None
         self._logged_mono_s = -math.inf
-        self.url = _url(*self._listener.getsockname()[:2])
+        self.url = local_url(*self._listener.getsockname()[:2])
 
     def __enter__(self) -> Self:
         self._supervisor.start()
@@ -91,9 +91,3 @@ def _listen(settings: HttpSettings) -> socket.socket:
             ) from error
         reason = os.strerror(error.errno) if error.errno else error
         raise WebError(f"Cannot listen on {host}, port {settings.port}: {reason}.") from error
-
-
-def _url(host: str, port: int) -> str:
-    # "Every address" is not one that a browser can open.
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

@@ -17,6 +17,12 @@ def parse_address(host: str) -> IPv4Address | IPv6Address | None:
         return None
 
 
+def local_url(host: str, port: int) -> str:
+    """Where this machine reaches a server that listens here. "Every address" cannot be opened."""
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
 class HttpSettings(Section):
     """Port 0 takes any free port. `allowed_hosts` adds names that clients may call us by.
 
