@@ -1,21 +1,15 @@
-"""The app and both ends of the link, in one process. Nothing here listens on a port."""
+"""Commands, the guard and the limits, with a small controller."""
 
 import asyncio
-import contextlib
 import math
-import socket
-import time
+import re
 
-import httpx
 import pytest
 
 from api.web import remote
-from api.web.app import create_app
-from api.web.channel import Channel
-from api.web.limits import BODY_MAX_BYTES
-from api.web.relay import Relay
-from api.web.settings import HttpSettings, Setup
-from tests.web.fakes import AUTH, TOKEN, FakeController
+from api.web.limits import BODY_MAX_BYTES, COMMANDS_BURST, Rate
+from tests.web.fakes import AUTH, TOKEN
+from tests.web.support import command, running
 from tracker.commands import Command
 
 pytestmark = pytest.mark.anyio
@@ -24,52 +18,9 @@ JSON = {"Content-Type": "application/json"}
 
 
 @pytest.fixture
-def anyio_backend():
-    return "asyncio"
-
-
-@contextlib.asynccontextmanager
-async def running(**settings):
-    """Yield a client, with the fake at `.controller`. Set `.hung` to stop the loop."""
-    ours, theirs = socket.socketpair()
-    reader, writer = await asyncio.open_connection(sock=theirs)
-    far = remote.RemoteController(reader, writer)
-    transport = httpx.ASGITransport(create_app(far, Setup(HttpSettings(**settings), TOKEN)))
-    client = httpx.AsyncClient(transport=transport, base_url="http://127.0.0.1:8080")
-    client.controller, client.hung = FakeController(), False
-    relay = Relay(Channel(ours), client.controller, time.monotonic())
-
-    async def loop():
-        while True:
-            if not client.hung:
-                client.controller.tick()
-                relay.step(time.monotonic())
-            await asyncio.sleep(0.001)
-
-    tasks = [asyncio.create_task(loop()), asyncio.create_task(far.listen())]
-    try:
-        await until(lambda: far.alive)
-        yield client
-    finally:
-        for task in tasks:
-            task.cancel()
-        writer.close()
-
-
-async def until(condition):
-    async with asyncio.timeout(60):
-        while not condition():
-            await asyncio.sleep(0.001)
-
-
-@pytest.fixture
 async def web():
     async with running(allowed_hosts=["Dish.test"]) as client:
         yield client
-
-
-async def command(web, name, **body):
-    return await web.post(f"/api/v1/{name}", json=body, headers=AUTH)
 
 
 @pytest.mark.parametrize("name", ["track", "off-sun", "park", "stow", "stop", "reset"])
@@ -238,3 +189,65 @@ async def test_the_api_describes_itself(web):
     schemas = (await web.get("/openapi.json")).json()["components"]["schemas"]
     status = (await web.get("/api/v1/status")).json()
     assert schemas["Status"]["properties"].keys() == status.keys()
+
+
+async def test_the_docs_page_needs_nothing_from_the_internet(web):
+    page = await web.get("/docs")
+    assert "://" not in page.text
+    assert "default-src 'self'" in page.headers["content-security-policy"]
+    files = re.findall(r'(?:src|href)="(/[^"]+)"', page.text)
+    assert len(files) == 2
+    for path in files:
+        assert len((await web.get(path)).content) > 10_000
+
+
+@pytest.mark.parametrize("name", ["..%2Fapp.py", "%2E%2E", "nothing.js", "a%00"])
+async def test_only_the_pages_own_files_are_served(web, name):
+    assert (await web.get(f"/static/{name}")).status_code == 404
+
+
+async def test_behind_a_proxy_reading_needs_the_token_but_the_pages_do_not():
+    async with running(token_for_reading=True) as web:
+        for path in ("/metrics", "/api/v1/stream", "/api/v1/history", "/api/v1/status"):
+            assert (await web.get(path)).status_code == 401
+        assert (await web.get("/metrics", headers=AUTH)).status_code == 200
+        assert (await web.get("/docs")).status_code == 200
+
+
+async def test_only_a_listed_origin_may_use_the_api_and_it_still_needs_the_token():
+    ours, other = {"Origin": "https://panel.test"}, {"Origin": "https://panel.test:8443"}
+    asking = {
+        "Access-Control-Request-Method": "POST",
+        "Access-Control-Request-Headers": "authorization,content-type",
+    }
+    async with running(allowed_origins=["https://Panel.test:443"]) as web:
+        answers = [
+            await web.options("/api/v1/park", headers=ours | asking),
+            await web.post("/api/v1/park", json={}, headers=ours | AUTH),
+            await web.post("/api/v1/stow", json={}, headers=ours),
+            await web.options("/api/v1/stow", headers=other | asking),
+            await web.post("/api/v1/stow", json={}, headers=other | AUTH),
+        ]
+        assert web.controller.commands == [Command("park")]
+    assert [answer.status_code for answer in answers] == [200, 200, 401, 400, 403]
+    allowed = [answer.headers.get("access-control-allow-origin") for answer in answers]
+    assert allowed == [ours["Origin"]] * 3 + [None] * 2
+
+
+def test_the_rate_allows_a_burst_and_then_its_pace():
+    rate = Rate(per_s=10, burst=50)
+    assert sum(rate.allows(0.0) for _ in range(100)) == 50
+    assert sum(rate.allows(1.0) for _ in range(100)) == 10
+    assert sum(rate.allows(1000.0) for _ in range(100)) == 50
+
+
+async def test_refused_requests_use_up_nothing_and_the_rate_spares_off_sun(monkeypatch):
+    monkeypatch.setattr("api.web.command_routes.COMMANDS_PER_S", 1e-6)
+    async with running() as web:
+        for _ in range(2 * COMMANDS_BURST):
+            assert (await web.post("/api/v1/off-sun", json={})).status_code == 401
+        codes = [(await command(web, "park")).status_code for _ in range(COMMANDS_BURST + 1)]
+        assert codes == [200] * COMMANDS_BURST + [429]
+        for name in ("stop", "off-sun"):
+            assert (await command(web, name)).status_code == 200
+        assert web.controller.wish == "off-sun"

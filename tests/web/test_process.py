@@ -1,15 +1,18 @@
 """Through the real web process."""
 
+import json
 import os
 import signal
 import socket
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import httpx
 import pytest
 
+from api.web.limits import CONNECTIONS_MAX, STREAMS_MAX
 from api.web.link import WebError, WebLink
 from api.web.settings import HttpSettings
 from api.web.supervisor import restart_delay_s
@@ -61,6 +64,41 @@ def test_it_serves_quietly_from_any_folder_and_leaves_nothing(tmp_path, monkeypa
         assert link.pid == pid
     assert not Path(f"/proc/{pid}").exists()
     assert capfd.readouterr() == ("", "")
+
+
+def test_off_sun_gets_through_every_limit_and_the_token_is_never_logged(capfd, caplog):
+    with (
+        WebLink(HttpSettings(port=0), TOKEN) as link,
+        Loop(link.serve) as loop,
+        client_for(link.url) as client,
+        ExitStack() as stack,
+    ):
+        assert eventually(lambda: healthy(client))
+
+        def send(request):
+            address = ("127.0.0.1", client.base_url.port)
+            connection = stack.enter_context(socket.create_connection(address, 60))
+            connection.sendall(f"{request} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
+            return connection, int(connection.recv(4096).split()[1])
+
+        watched = stack.enter_context(client.stream("GET", "/api/v1/stream"))
+        assert watched.headers["content-type"].startswith("text/event-stream")
+        streams = [send("GET /api/v1/stream") for _ in range(STREAMS_MAX)]
+        assert [code for _, code in streams] == [200] * (STREAMS_MAX - 1) + [429]
+        # As from a script that has the token in the wrong place, and never hangs up.
+        refused = [send(f"POST /api/v1/track?token={TOKEN}") for _ in range(CONNECTIONS_MAX + 20)]
+        assert {code for _, code in refused} == {401}
+        assert send(f"not HTTP, {TOKEN}")[1] == 400
+
+        with client_for(link.url) as newcomer:
+            assert newcomer.post("/api/v1/off-sun", json={}).status_code == 200
+        assert [command.name for command in loop.controller.commands] == ["off-sun"]
+        data = (line.removeprefix("data:") for line in watched.iter_lines() if "data:" in line)
+        assert any(json.loads(text)["state"] == "off-sun" for text in data)
+
+        streams[0][0].close()
+        assert eventually(lambda: send("GET /api/v1/stream")[1] == 200)
+    assert TOKEN not in "".join(capfd.readouterr()) + caplog.text
 
 
 def test_a_killed_web_process_comes_back_with_the_events():

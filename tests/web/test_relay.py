@@ -1,11 +1,12 @@
 """The loop's side, with the test as the web process and time as an argument."""
 
 import socket
+from types import SimpleNamespace
 
 import pytest
 
 from api.web.channel import BUFFER_MAX_BYTES, READ_BYTES, Channel, encode
-from api.web.relay import COMMANDS_PER_CALL, EVENTS_PER_REPORT, UNREAD_MAX_S, Relay
+from api.web.relay import COMMANDS_PER_CALL, EVENTS_PER_REPORT, HOLD_MAX_S, UNREAD_MAX_S, Relay
 from tests.web.fakes import FakeController
 from tracker.commands import Command
 
@@ -104,3 +105,20 @@ def test_an_endless_line_closes_the_channel(relay_and_peer):
         peer.sendall(b" " * READ_BYTES)
         relay.step(0.0)
     assert relay.channel.closed
+
+
+@pytest.mark.parametrize(("stored", "shown_s"), [(True, 0.1), (False, HOLD_MAX_S)])
+def test_news_waits_for_the_disk_but_not_for_long_and_commands_do_not(stored, shown_s):
+    keeper = SimpleNamespace(problem="", event_offset=0, secure=lambda: False)
+    ours, peer = socket.socketpair()
+    with ours, peer:
+        relay = Relay(Channel(ours), FakeController(), 0.0, keeper)
+        relay.controller.note("a trip")
+        relay.step(0.0)
+        peer.sendall(request("off-sun"))
+        relay.step(shown_s - 0.01)
+        assert relay.controller.wish == "off-sun"
+        assert sent_to(peer) == []
+        keeper.secure = lambda: stored
+        relay.step(shown_s)
+        assert sent_to(peer)[0]["events"][0]["message"] == "a trip"

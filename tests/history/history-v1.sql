@@ -1,0 +1,25 @@
+-- A history of format 1. Every later release must open it, so never change this file.
+PRAGMA auto_vacuum = FULL;
+PRAGMA user_version = 1;
+BEGIN TRANSACTION;
+CREATE TABLE around_trips (utc_ms INTEGER NOT NULL, run INTEGER NOT NULL, state TEXT NOT NULL, trips TEXT NOT NULL, cell_estimate_c REAL, coolant_temp_c REAL, flow_l_min REAL, resistivity_mohm_cm REAL, dni_w_m2 REAL, wind_m_s REAL, electric_w REAL, heat_w REAL, pointing_error_deg REAL, azimuth_deg REAL, elevation_deg REAL, UNIQUE (utc_ms, run));
+INSERT INTO "around_trips" VALUES(1782900001000,1782900000000,'tracking','',58.5,35.5,35.0,NULL,900.0,2.1,3100.0,9000.0,0.02,-80.25,45.5);
+INSERT INTO "around_trips" VALUES(1782900001100,1782900000000,'off_sun','flow-low',61.5,35.5,20.5,NULL,900.0,2.1,3100.0,9000.0,0.02,-80.25,45.5);
+INSERT INTO "around_trips" VALUES(1782900002000,1782900000000,'off_sun','flow-low',62.0,35.5,12.0,NULL,900.0,2.1,3100.0,9000.0,0.02,-80.25,45.5);
+CREATE TABLE events (id INTEGER PRIMARY KEY, time_utc TEXT NOT NULL, kind TEXT NOT NULL, message TEXT NOT NULL);
+INSERT INTO "events" VALUES(1,'2026-07-01T10:00:00.000+00:00','state','tracking');
+INSERT INTO "events" VALUES(2,'2026-07-01T10:00:01.100+00:00','trip','flow-low: The flow is 20.5 L/min.');
+INSERT INTO "events" VALUES(3,'2026-07-01T10:00:02.000+00:00','command','track refused: Reset is needed first.');
+CREATE TABLE every_10_min (utc_ms INTEGER NOT NULL, run INTEGER NOT NULL, state TEXT NOT NULL, trips TEXT NOT NULL, cell_estimate_c REAL, coolant_temp_c REAL, flow_l_min REAL, resistivity_mohm_cm REAL, dni_w_m2 REAL, wind_m_s REAL, electric_w REAL, heat_w REAL, pointing_error_deg REAL, azimuth_deg REAL, elevation_deg REAL, UNIQUE (utc_ms, run));
+INSERT INTO "every_10_min" VALUES(1782900000000,1782900000000,'off_sun','flow-low',62.0,35.5,12.0,NULL,900.0,2.1,3100.0,9000.0,0.02,-80.25,45.5);
+CREATE TABLE every_10_s (utc_ms INTEGER NOT NULL, run INTEGER NOT NULL, state TEXT NOT NULL, trips TEXT NOT NULL, cell_estimate_c REAL, coolant_temp_c REAL, flow_l_min REAL, resistivity_mohm_cm REAL, dni_w_m2 REAL, wind_m_s REAL, electric_w REAL, heat_w REAL, pointing_error_deg REAL, azimuth_deg REAL, elevation_deg REAL, UNIQUE (utc_ms, run));
+INSERT INTO "every_10_s" VALUES(1782900000000,1782900000000,'off_sun','flow-low',62.0,35.5,12.0,NULL,900.0,2.1,3100.0,9000.0,0.02,-80.25,45.5);
+CREATE TABLE every_1_min (utc_ms INTEGER NOT NULL, run INTEGER NOT NULL, state TEXT NOT NULL, trips TEXT NOT NULL, cell_estimate_c REAL, coolant_temp_c REAL, flow_l_min REAL, resistivity_mohm_cm REAL, dni_w_m2 REAL, wind_m_s REAL, electric_w REAL, heat_w REAL, pointing_error_deg REAL, azimuth_deg REAL, elevation_deg REAL, UNIQUE (utc_ms, run));
+INSERT INTO "every_1_min" VALUES(1782900000000,1782900000000,'off_sun','flow-low',62.0,35.5,12.0,NULL,900.0,2.1,3100.0,9000.0,0.02,-80.25,45.5);
+CREATE TABLE every_1_s (utc_ms INTEGER NOT NULL, run INTEGER NOT NULL, state TEXT NOT NULL, trips TEXT NOT NULL, cell_estimate_c REAL, coolant_temp_c REAL, flow_l_min REAL, resistivity_mohm_cm REAL, dni_w_m2 REAL, wind_m_s REAL, electric_w REAL, heat_w REAL, pointing_error_deg REAL, azimuth_deg REAL, elevation_deg REAL, UNIQUE (utc_ms, run));
+INSERT INTO "every_1_s" VALUES(1782900000000,1782900000000,'tracking','',58.0,35.5,34.5,NULL,900.0,2.1,3100.0,9000.0,0.02,-80.25,45.5);
+INSERT INTO "every_1_s" VALUES(1782900001000,1782900000000,'tracking','',58.5,35.5,35.0,NULL,900.0,2.1,3100.0,9000.0,0.02,-80.25,45.5);
+INSERT INTO "every_1_s" VALUES(1782900002000,1782900000000,'off_sun','flow-low',62.0,35.5,12.0,NULL,900.0,2.1,3100.0,9000.0,0.02,-80.25,45.5);
+CREATE TABLE every_2_h (utc_ms INTEGER NOT NULL, run INTEGER NOT NULL, state TEXT NOT NULL, trips TEXT NOT NULL, cell_estimate_c REAL, coolant_temp_c REAL, flow_l_min REAL, resistivity_mohm_cm REAL, dni_w_m2 REAL, wind_m_s REAL, electric_w REAL, heat_w REAL, pointing_error_deg REAL, azimuth_deg REAL, elevation_deg REAL, UNIQUE (utc_ms, run));
+INSERT INTO "every_2_h" VALUES(1782900000000,1782900000000,'off_sun','flow-low',62.0,35.5,12.0,NULL,900.0,2.1,3100.0,9000.0,0.02,-80.25,45.5);
+COMMIT;
