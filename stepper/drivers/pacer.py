@@ -37,44 +37,41 @@ class Pacer:
         self._ready_mono_s = ready_mono_s
         catch_up_steps = min(CATCH_UP_STEPS, settings.microsteps / 4)
         self._catch_up_s = catch_up_steps / (settings.speed_deg_s * settings.steps_per_deg)
-        self._fed_mono_s: float | None = None
-        # How much of the catch-up the last feed's pulses left unused.
-        self._spare_s = math.inf
+        # The time that the ramp has reached; infinite at rest.
+        self._fed_mono_s = math.inf
         self._failure: Exception | None = None
 
     def feed(self, now_mono_s: float) -> float:
         """Send what is due. Return when to call again: infinite, once the motor is at rest."""
-        motor, self._spare_s = self.motor, math.inf
+        motor = self.motor
         if motor.moving and now_mono_s < self._ready_mono_s:
             return self._ready_mono_s
-        if self._fed_mono_s is not None:
-            try:
-                self._advance(now_mono_s - self._fed_mono_s)
-            except Exception as error:
-                # Caught for each motor, so that the other axis can still turn the dish away.
-                log.error("The %s motor was halted, as a pulse failed: %s", self._name, error)
-                self._failure = error
-                motor.halt()
+        if self._fed_mono_s == math.inf:
+            self._fed_mono_s = now_mono_s
+        try:
+            self._advance_to(now_mono_s)
+        except Exception as error:
+            # Caught for each motor, so that the other axis can still turn the dish away.
+            log.error("The %s motor was halted, as a pulse failed: %s", self._name, error)
+            self._failure = error
+            motor.halt()
         wait_s = motor.until_change_s()
-        self._fed_mono_s = None if wait_s == math.inf else now_mono_s
-        return now_mono_s + wait_s + NUDGE_S
+        self._fed_mono_s = math.inf if wait_s == math.inf else max(self._fed_mono_s, now_mono_s)
+        return self._fed_mono_s + wait_s + NUDGE_S
 
-    def finished(self, now_mono_s: float) -> None:
-        """Say when `feed` returned. If it was held up, its pulses were later than it knew."""
-        if self._fed_mono_s is not None:
-            self._fed_mono_s = max(self._fed_mono_s, now_mono_s - self._spare_s)
+    def sent(self, now_mono_s: float) -> None:
+        """Call after each pulse. If `feed` was held up, the pulse was later than it knows."""
+        self._fed_mono_s = max(self._fed_mono_s, now_mono_s - self._catch_up_s)
 
-    def _advance(self, elapsed_s: float) -> None:
+    def _advance_to(self, now_mono_s: float) -> None:
         motor = self.motor
         wait_s = motor.until_change_s()
-        left_s = min(elapsed_s, wait_s + self._catch_up_s)
-        if left_s >= wait_s:
-            self._spare_s = wait_s + self._catch_up_s - left_s
+        self._fed_mono_s = max(self._fed_mono_s, now_mono_s - wait_s - self._catch_up_s)
         # One step at a time, so that a halt gets in between any two pulses.
-        while left_s > 0 and wait_s < math.inf:
-            dt_s = min(left_s, wait_s + NUDGE_S)
+        while self._fed_mono_s < now_mono_s and wait_s < math.inf:
+            dt_s = min(now_mono_s - self._fed_mono_s, wait_s + NUDGE_S)
+            self._fed_mono_s += dt_s
             motor.advance(dt_s)
-            left_s -= dt_s
             wait_s = motor.until_change_s()
 
     def _wake_and_report(self) -> None:

@@ -27,7 +27,11 @@ class PulseThread:
         self._thread.start()
 
     def add(self, name: str, settings: AxisSettings, drive: StepDir) -> Motor:
-        pacer = Pacer(name, settings, drive.send, self._work.set, drive.ready_mono_s)
+        def send(steps: int) -> None:
+            drive.send(steps)
+            pacer.sent(time.monotonic())
+
+        pacer = Pacer(name, settings, send, self._work.set, drive.ready_mono_s)
         self._pacers.append(pacer)
         return pacer.motor
 
@@ -46,7 +50,6 @@ class PulseThread:
             due_mono_s = math.inf
             for pacer in self._pacers:
                 due_mono_s = min(due_mono_s, pacer.feed(time.monotonic()))
-                pacer.finished(time.monotonic())
             wait_s = None if due_mono_s == math.inf else due_mono_s - time.monotonic()
             if self._work.wait(wait_s):
                 self._work.clear()

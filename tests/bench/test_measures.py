@@ -8,7 +8,7 @@ import pytest
 
 from stepper.drivers.pacer import CATCH_UP_STEPS, Pacer
 from tests.bench.figure import Figure
-from tests.bench.pulses import burst_steps, lateness_s
+from tests.bench.pulses import burst_steps
 from tests.devices.support import axis_settings
 
 
@@ -21,15 +21,9 @@ def test_a_figure_outside_its_bounds_is_a_miss(value, missed):
 
 
 @pytest.mark.parametrize(
-    ("rises_s", "late_s", "burst"),
-    [
-        ([5, 6, 7, 8], [0, 0, 0, 0], 0),
-        ([5, 6.5, 7, 8], [0, 0.5, 0, 0], 0.5),
-        ([5, 16, 16, 16, 16, 17], [0, 10, 2, 1, 0, 0], 3),
-    ],
+    ("rises_s", "burst"), [([5, 6, 7, 8], 0), ([5, 6.5, 7, 8], 0.5), ([5, 16, 16, 16, 16, 17], 3)]
 )
-def test_lateness_and_bursts(rises_s, late_s, burst):
-    assert lateness_s(rises_s, 1, 3) == late_s
+def test_a_burst_is_not_excused_by_the_delay_before_it(rises_s, burst):
     assert burst_steps(np.array(rises_s), 1) == burst
 
 
@@ -43,11 +37,11 @@ def test_a_hold_up_in_the_middle_of_a_pulse_causes_no_longer_burst():
         nonlocal now_s
         now_s += hold_up_s()
         rises_s.append(now_s)
+        pacer.sent(now_s)
 
     pacer = Pacer("azimuth", axis, send, lambda: None, 0.0)
     pacer.motor.move_to(3000)
     while (due_s := pacer.feed(now_s)) < math.inf:
-        pacer.finished(now_s)
         now_s = max(now_s, due_s) + hold_up_s()
     assert len(rises_s) == 3000
     period_s = 1 / (axis.speed_deg_s * axis.steps_per_deg)
