@@ -7,9 +7,9 @@ from tests.bench.processes import favour
 
 
 def bare_pulses(period_s, catch_up_s, seconds):
-    """Return when each pulse rose. Like the daemon, it makes up no more than `catch_up_s`."""
+    """Return when each pulse was due, and when it rose. Like the daemon, it makes up little."""
     favour(os.getpid())
-    rises_s, pin = [], os.open(os.devnull, os.O_WRONLY)
+    dues_s, rises_s, pin = [], [], os.open(os.devnull, os.O_WRONLY)
     due_s = time.monotonic()
     end_s = due_s + seconds
     while due_s < end_s:
@@ -18,6 +18,7 @@ def bare_pulses(period_s, catch_up_s, seconds):
         rises_s.append(time.monotonic())
         os.write(pin, b"1")
         os.write(pin, b"0")
-        due_s = max(due_s, rises_s[-1] - catch_up_s) + period_s
+        dues_s.append(due_s)
+        due_s = max(due_s, time.monotonic() - catch_up_s) + period_s
     os.close(pin)
-    return rises_s
+    return dues_s, rises_s

@@ -7,7 +7,7 @@ from random import Random
 
 from tests.bench.daemon import Daemon, fresh_plant
 from tests.bench.figure import Figure
-from tests.bench.processes import resident_mb
+from tests.bench.processes import processor_s, resident_mb
 from tracker.history.database import FILE_NAME
 from tracker.history.rows import DAY_S, SERIES, TIERS
 from tracker.history.settings import HistorySettings
@@ -62,8 +62,11 @@ def measure():
         fill(path, end_s)
         yield Figure("A year of history", path.stat().st_size / 1e6, "MB")
         daemon = Daemon(plant, "tracking")
+        before_s = processor_s(daemon.pids[1])
         slowest_s = max(chart_s(daemon, end_s - days * DAY_S) for days in DAYS_AGO)
         yield Figure(f"A day's chart, slowest of {len(DAYS_AGO)} days", slowest_s, "s", at_most=0.3)
+        used_s = processor_s(daemon.pids[1]) - before_s
+        yield Figure("The web process's processor time for each", used_s / len(DAYS_AGO), "s")
         peak_mb = sum(resident_mb(pid, peak=True) for pid in daemon.pids)
         yield Figure("Peak memory, both processes", peak_mb, "MB", at_most=300)
         daemon.assert_undisturbed("tracking")

@@ -20,8 +20,8 @@ def fresh_plant():
 class Daemon:
     """Returns once the state is reached. It ends with its plant."""
 
-    def __init__(self, plant, state):
-        self._process = process = plant.start("run")
+    def __init__(self, plant, state, **options):
+        self._process = process = plant.start("run", **options)
         self.niceness = favour(process.pid)
         until(lambda: self.status.get("state") == state)
         self.port = int(re.search(r"http://127\.0\.0\.1:(\d+)", process.log.read_text())[1])

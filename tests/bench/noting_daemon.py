@@ -1,0 +1,32 @@
+"""`sunward`, noting when the ramp had each azimuth pulse due. SIGUSR1 saves the notes.
+
+The pins alone cannot tell a late pulse from a beat that has slipped.
+"""
+
+import os
+import signal
+from array import array
+from pathlib import Path
+
+import api
+from stepper.drivers.pacer import Pacer
+
+beats_s, sent = array("d"), Pacer.sent
+
+
+def sent_and_noted(pacer, now_mono_s):
+    sent(pacer, now_mono_s)
+    if pacer._name == "azimuth":
+        beats_s.append(pacer._fed_mono_s)
+
+
+def save(*_):
+    path = Path(os.environ["BEATS_FILE"])
+    path.with_suffix(".draft").write_bytes(beats_s.tobytes())
+    path.with_suffix(".draft").replace(path)
+
+
+if __name__ == "__main__":
+    Pacer.sent = sent_and_noted
+    signal.signal(signal.SIGUSR1, save)
+    api.main()
