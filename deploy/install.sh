@@ -215,6 +215,18 @@ drop_unfinished() {
     fi
 }
 
+prepare_release() {
+    say "Building $1. The first time, this takes some minutes."
+    unfinished=$1
+    trap drop_unfinished EXIT
+    rm -rf "$1"
+    build_release "$1"
+    check_imports "$1"
+    sync --file-system "$1"
+    touch "$1/complete"
+    unfinished=""
+}
+
 install_or_upgrade() {
     local new old="" other running=false
     install_os_packages
@@ -222,17 +234,7 @@ install_or_upgrade() {
     new=$PREFIX/releases/$(release_name)
     [[ ! -d $CURRENT ]] || old=$(readlink "$CURRENT")
 
-    if [[ $new != "$old" && ! -e $new/complete ]]; then
-        say "Building $new. The first time, this takes some minutes."
-        unfinished=$new
-        trap drop_unfinished EXIT
-        rm -rf "$new"
-        build_release "$new"
-        check_imports "$new"
-        sync --file-system "$new"
-        touch "$new/complete"
-        unfinished=""
-    fi
+    [[ $new == "$old" || -e $new/complete ]] || prepare_release "$new"
     if [[ $new != "$old" && -e $SETTINGS ]]; then
         as_service_user "$new/bin/sunward" check --config "$SETTINGS" >/dev/null ||
             fail "This version refuses $SETTINGS, so it was not put to use."
@@ -294,7 +296,7 @@ main() {
     "$action"
 }
 
-# The virtual machine's image is prepared with the functions alone.
+# The test in a virtual machine also calls the functions singly.
 if [[ ${BASH_SOURCE[0]} == "$0" ]]; then
     main "$@"
 fi

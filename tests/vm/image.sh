@@ -16,7 +16,7 @@ stage() {
     echo "$key" >"$1.done"
 }
 
-in_guest() { env -i PATH=/usr/sbin:/usr/bin LANG=C.UTF-8 chroot root "$@"; }
+in_guest() { env -i PATH=/usr/sbin:/usr/bin LANG=C.UTF-8 unshare --root=root --mount-proc "$@"; }
 
 system() {
     local mirror
@@ -72,26 +72,41 @@ EOF
     rm -rf kernel initrd
 }
 
-# Unpacking and compiling the libraries would take the emulator half an hour. The installer's own
-# function does it here, from nothing; the installs in the guest start from its result.
+# Runs the code $2 in the guest's root, with the functions of the installer in its checkout $1.
+# At the installer's low priority, a busy computer would never finish.
+with_installer() {
+    in_guest env PIP_NO_INDEX=1 PIP_FIND_LINKS=/wheels bash -c \
+        "source \"\$1/deploy/install.sh\"; gently() { \"\$@\"; }; $2" - "/root/R&D dish/$1"
+}
+
+# pip would take the emulator minutes for each version, so the installer's own functions run it here.
+# First from nothing, as on a new Pi.
 libraries() {
-    local site=lib/python3.11/site-packages
-    rm -rf root/{wheels,checkout,opt/*}
-    mkdir root/checkout
-    cp -a checkout/. root/checkout
-    python3 -m pip download --quiet --dest root/wheels --python-version 3.11 \
-        --only-binary=:all: hatchling 'rpi-lgpio>=0.6' 'lgpio>=0.2.2' --requirement <(needs)
+    rm -rf root/{wheels,opt/*}
+    python3 -m pip download --quiet --dest root/wheels --python-version 3.11 --only-binary=:all: \
+        hatchling 'rpi-lgpio>=0.6' 'lgpio>=0.2.2' --requirement <(needs)
     # Where Raspberry Pi OS has python3-lgpio.
     python3 -m zipfile --extract root/wheels/lgpio-*.whl root/usr/lib/python3/dist-packages
     rm root/wheels/lgpio-*.whl
-    mount -t proc proc root/proc
-    in_guest env PIP_NO_INDEX=1 PIP_FIND_LINKS=/wheels bash -c \
-        '. /checkout/deploy/install.sh && build_release /opt/sunward/releases/prepared'
-    umount root/proc
-    ln -s /opt/sunward/releases/prepared root/opt/sunward/current
-    # The simulated plant needs the same libraries, and must outlive an upgrade.
-    cp -al "root/opt/sunward/releases/prepared/$site" root/opt/plant
-    rm -rf root/wheels root/checkout/* root.img
+    with_installer first 'build_release /opt/plant'
+    rm -r root/wheels
+}
+
+# Then as upgrades, with no package to be had. The installer in the guest finds them finished.
+releases() {
+    local name
+    rm -rf root/opt/{sunward,built} root.img
+    mkdir root/opt/{sunward,built}
+    ln -s /opt/plant root/opt/sunward/current
+    for name in first second unstable; do
+        # shellcheck disable=SC2016 # For the guest's shell. The service's user is not made yet.
+        with_installer $name 'as_service_user() { runuser -u nobody -- "$@"; }
+            sync() { :; }
+            prepare_release "$PREFIX/releases/$(release_name)"'
+        mkdir "root/opt/built/$name"
+        mv root/opt/sunward/releases/* "root/opt/built/$name"
+    done
+    rm -r root/opt/sunward
     mke2fs -q -t ext4 -d root root.img 3G
 }
 
@@ -100,18 +115,26 @@ needs() {
 print(*tomllib.load(sys.stdin.buffer)["project"]["dependencies"], sep="\n")' <checkout/pyproject.toml
 }
 
-checkout() {
-    rm -rf checkout checkout.img
-    mkdir checkout
+# This version, a good next one, one that never feeds the watchdog, and one that cannot be built.
+checkouts() {
+    local name folder="root/root/R&D dish"
+    rm -rf checkout checkout.img "$folder"
+    mkdir -p checkout "$folder" root/checkout
     tar -C "$CHECKOUT" --exclude=__pycache__ -c pyproject.toml README.md api safety sim stepper \
         tracker deploy tests/vm | tar -C checkout -x
+    for name in first second unstable unbuildable; do cp -a checkout "$folder/$name"; done
+    sed -i 's/^version = "/&1/' "$folder/second/pyproject.toml"
+    sed -i 's/WATCHDOG=1/STATUS=starved/' "$folder/unstable/api/daemon.py"
+    sed -i 's/^Description=/&Unstable /' "$folder/unstable/deploy/sunward.service"
+    echo "<<<<<<< a merge conflict" >>"$folder/unbuildable/pyproject.toml"
     python3 -m compileall -q checkout
     mke2fs -q -t ext4 -d checkout checkout.img 100M >/dev/null
 }
 
 trap 'echo "vm: the image could not be built; see the last log named above." >&2' EXIT
-checkout
 stage system
 stage kernel
-stage libraries "$(needs)" "$(sed -n '/^build_release()/,/^}/p' checkout/deploy/install.sh)"
+checkouts
+stage libraries "$(needs)" "$(with_installer first 'declare -f build_release')"
+stage releases "$(declare -f checkouts)" "$(with_installer first release_name)"
 trap - EXIT

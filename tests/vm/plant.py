@@ -43,6 +43,8 @@ def rig_settings():
         "profile": "nipc",
         "azimuth": axis,
         "elevation": axis,
+        # A shorter way back to the sun, which the scenario takes often.
+        "tracking": {"off_sun_deg": 6},
         # In gpio-sim, a pull-up would override the level that the switch gives.
         "switches": {name: {"pull": "none"} for name, switch in switches if switch},
     }

@@ -12,8 +12,7 @@ if [[ ! -e build/vm/kernel.done ]] || ! dpkg --status "${NEEDED[@]}" &>/dev/null
     apt-get update -qq
     apt-get install -qq --no-install-recommends --no-upgrade "${NEEDED[@]}"
 fi
-# Its mounts end with it.
-unshare --mount tests/vm/image.sh
+tests/vm/image.sh
 
 cd build/vm
 # With -icount the guest's clock counts instructions, one a nanosecond. The guest is then a slow

@@ -4,7 +4,6 @@ import ctypes
 import json
 import os
 import pwd
-import shutil
 import signal
 import subprocess
 import time
@@ -17,12 +16,14 @@ import tomlkit
 from tests.vm.plant import FOLDER, Plant
 from tracker.devices.clock import Timex
 
-CHECKOUT = Path("/root/my R&D/sunward")
+CHECKOUTS = Path("/root/R&D dish")
+RELEASES = Path("/opt/sunward/releases")
 CURRENT = Path("/opt/sunward/current")
 SETTINGS = Path("/etc/sunward/sunward.toml")
 PORT_RULES = Path("/etc/udev/rules.d/70-sunward-ports.rules")
 STATE = Path("/var/lib/sunward")
 UNIT = Path("/etc/systemd/system/sunward.service")
+API = "http://127.0.0.1:8080/api/v1"
 ADJ_MAXERROR = 4
 # Without this, rpi-lgpio refuses to load.
 AS_A_PI = "RPI_LGPIO_REVISION=c03114"
@@ -41,8 +42,12 @@ def run(*command, code=0):
     return done.stdout.strip()
 
 
-def install(*options, code=0):
-    said = run(CHECKOUT / "deploy/install.sh", *options, code=code)
+def install(version, *options, code=0):
+    """image.sh makes the versions, and has built those that can be built."""
+    for built in Path("/opt/built").glob(f"{version}/*"):
+        RELEASES.mkdir(parents=True, exist_ok=True)
+        built.rename(RELEASES / built.name)
+    said = run(CHECKOUTS / version / "deploy/install.sh", *options, code=code)
     print("   |", said.splitlines()[-1])
     return said
 
@@ -71,10 +76,16 @@ def until(check, patience_s=60):
 
 def status():
     try:
-        with urllib.request.urlopen("http://127.0.0.1:8080/api/v1/status", timeout=10) as reply:
+        with urllib.request.urlopen(f"{API}/status", timeout=10) as reply:
             return json.load(reply)
     except OSError:
         return {}
+
+
+def command(name):
+    token = (STATE / "token").read_text().strip()
+    headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
+    urllib.request.urlopen(urllib.request.Request(f"{API}/{name}", b"{}", headers)).close()
 
 
 def edit(path, old, new):
@@ -101,8 +112,7 @@ def until_tracking():
 
 
 def the_first_install_starts_nothing():
-    shutil.copytree("/checkout", CHECKOUT, ignore=shutil.ignore_patterns("lost+found"))
-    install()
+    install("first")
     assert (unit("ActiveState"), unit("UnitFileState")) == ("inactive", "disabled")
     assert not SETTINGS.exists()
     assert Path("/dev/gpiochip0").group() == "gpio"
@@ -213,7 +223,7 @@ def a_killed_daemon_is_made_safe_and_restarted():
 def a_second_install_changes_nothing():
     (STATE / "notes").write_text("mine")
     before = keepsakes(), unit("InvocationID"), CURRENT.resolve()
-    install()
+    install("first")
     assert (keepsakes(), unit("InvocationID"), CURRENT.resolve()) == before
     assert on_sun()
 
@@ -223,39 +233,43 @@ def an_upgrade_keeps_settings_and_data_and_goes_on_tracking():
     # Only the stored command can bring the dish back now.
     edit(SETTINGS, "on_at_first_start = true", "on_at_first_start = false")
     before, stops = keepsakes(), journal().count("The dish is off the sun. The pump")
-    edit(CHECKOUT / "pyproject.toml", '\nversion = "', '\nversion = "1')
-    install()
+    (RELEASES / "ancient").mkdir()
+    install("second")
     assert journal().count("The dish is off the sun. The pump") == stops + 1
     new = CURRENT.resolve()
     assert str(new) in Path("/proc", unit("MainPID"), "cmdline").read_text()
-    assert run("sunward", "--version") == run(old / "bin/sunward", "--version").replace(" ", " 1")
-    assert set(new.parent.iterdir()) == {old, new}
+    versions = [next(r.glob("lib/*/*/sunward-*.dist-info")).name for r in (old, new)]
+    assert versions[1] == versions[0].replace("-", "-1", 1)
+    assert set(RELEASES.iterdir()) == {old, new}
     assert keepsakes() == before
     until_tracking()
 
 
 def an_upgrade_that_cannot_be_built_leaves_the_dish_tracking():
-    before = keepsakes(), unit("InvocationID"), set(CURRENT.resolve().parent.iterdir())
-    broken = CHECKOUT / "api/accuracy/broken.py"
-    broken.write_text("import a_library_that_is_not_declared\n")
-    assert "a_library_that_is_not_declared" in install(code=1)
-    broken.unlink()
-    assert (keepsakes(), unit("InvocationID"), set(CURRENT.resolve().parent.iterdir())) == before
+    before = keepsakes(), unit("InvocationID"), set(RELEASES.iterdir())
+    assert "TOMLDecodeError" in install("unbuildable", code=1)
+    assert (keepsakes(), unit("InvocationID"), set(RELEASES.iterdir())) == before
     assert on_sun()
 
 
 def an_upgrade_that_does_not_stay_up_is_rolled_back():
     before = keepsakes(), UNIT.read_text(), CURRENT.resolve()
-    edit(CHECKOUT / "api/daemon.py", '"WATCHDOG=1"', '"STATUS=never fed"')
-    edit(CHECKOUT / "deploy/sunward.service", "Description=", "Description=Bad ")
-    assert "The old one is back" in install(code=1)
+    assert "The old one is back" in install("unstable", code=1)
     assert (keepsakes(), UNIT.read_text(), CURRENT.resolve()) == before
     until_tracking()
 
 
+def a_dish_that_is_held_on_the_sun_keeps_its_controller():
+    command("stop")
+    assert "may be on the sun" in install("second", "--remove", code=1)
+    until(lambda: status().get("state") == "stopped")
+    assert on_sun()
+    command("reset")
+
+
 def removal_turns_the_dish_away_and_keeps_settings_and_data():
     before = keepsakes()
-    install("--remove")
+    install("second", "--remove")
     assert dark()
     assert plant.world.relays["pump"]
     assert not CURRENT.parent.exists()
@@ -279,6 +293,7 @@ STEPS = (
     an_upgrade_keeps_settings_and_data_and_goes_on_tracking,
     an_upgrade_that_cannot_be_built_leaves_the_dish_tracking,
     an_upgrade_that_does_not_stay_up_is_rolled_back,
+    a_dish_that_is_held_on_the_sun_keeps_its_controller,
     removal_turns_the_dish_away_and_keeps_settings_and_data,
 )
 
