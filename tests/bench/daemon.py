@@ -3,6 +3,7 @@
 import json
 import re
 import tempfile
+import threading
 from contextlib import ExitStack, closing, contextmanager
 from http.client import HTTPConnection
 from pathlib import Path
@@ -14,7 +15,10 @@ from tests.rig.support import PATIENCE_S, Plant, status, until
 @contextmanager
 def fresh_plant():
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
-        yield Plant(stack, Path(folder), {})
+        plant = Plant(stack, Path(folder), {})
+        # Or the daemon could keep its own encoders from answering.
+        plant.do(lambda: favour(threading.get_native_id()))
+        yield plant
 
 
 class Daemon:

@@ -12,7 +12,7 @@ UNIT_NICENESS = -10
 
 
 def favour(pid):
-    """Give a process that has no threads yet the unit's priority, if we may. Return what it has."""
+    """Give a thread, and those it will start, the unit's priority if we may. Return its own."""
     with suppress(PermissionError):
         os.setpriority(os.PRIO_PROCESS, pid, UNIT_NICENESS)
     return os.getpriority(os.PRIO_PROCESS, pid)

@@ -54,6 +54,7 @@ def measure(seconds):
         daemon = Daemon(plant, "manual", python=noting, BEATS_FILE=str(beats_file))
         until(lambda: abs(plant.axes_deg[1] - ELEVATION_DEG) < 0.1)
 
+        list(pool.map(time.sleep, (1, 1)))  # Start both workers.
         load_s = LEAD_IN_S + seconds + 2 * ENDS_S
         flood = pool.submit(ask_for_status, daemon.port, load_s)
         bare = pool.submit(bare_pulses, period_s, CATCH_UP_STEPS * period_s, load_s)
