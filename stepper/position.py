@@ -5,7 +5,7 @@ import math
 from stepper.settings import AxisSettings
 
 # The encoder is averaged over this time. Longer is quieter, shorter finds a jam sooner.
-SMOOTHING_S = 2.5
+SMOOTHING_S = 3.0
 # A difference well above the encoder's noise is real slip, and is taken up quickly.
 SLIP_DEG = 0.12
 SLIP_GAIN = 0.3

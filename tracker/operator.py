@@ -33,8 +33,10 @@ class Operator:
         controller = self._controller
         outcome = self._carry_out(command)
         verdict = "accepted" if outcome.accepted else "refused"
-        controller.events.add("command", f"{command.name} {verdict}: {outcome.message}")
-        if outcome.accepted or command.name == "reset":
+        angles_deg = (command.azimuth_deg, command.elevation_deg)
+        given = "".join(f" {angle_deg:g}" for angle_deg in angles_deg if angle_deg is not None)
+        controller.events.add("command", f"{command.name}{given} {verdict}: {outcome.message}")
+        if outcome.accepted or command.name in ("reset", "off-sun"):
             controller.scribe.touch()
             controller.act()
         return outcome
@@ -53,6 +55,10 @@ class Operator:
         refusal = self._refusal(name)
         if name == "move" and not refusal:
             refusal = self._aim(command)
+        if refusal and name == "off-sun" and controller.wish == "track":
+            # The dish cannot obey now, but the reset must not send it back to the sun.
+            controller.wish = name
+            refusal += " Tracking is switched off, so it will then leave the sun."
         if refusal:
             return Outcome(False, refusal)
         controller.wish = name
@@ -62,8 +68,10 @@ class Operator:
 
     def _refusal(self, name: str) -> str:
         latch = self._controller.latch
-        if Response.STOP in latch.responses:
+        if "estop" in latch.trips and latch.standing("estop"):
             return "The motors are stopped. Release the emergency stop and reset first."
+        if Response.STOP in latch.responses:
+            return "The motors are stopped. Reset first."
         if name == "track" and (latched := latch.latched()):
             return f"Reset is needed first. {latched[0].name}: {latched[0].message}"
         if name == "move" and latch.blocking:

@@ -94,6 +94,8 @@ def status(controller: Controller) -> Status:
         sun_separation_deg=_number(controller.separation_deg),
         axes={drive.name: _axis(drive, now_mono_s) for drive in controller.mount.drives},
         readings=readings,
+        switches={name: active() for name, active in controller.hardware.switches.items()},
+        clock_trusted=not controller.sky.in_doubt,
         outputs={
             name: on
             for name, on in (

@@ -91,7 +91,10 @@ class PointingStatus:
 
 @dataclass(frozen=True)
 class Status:
-    """`trips` names what withholds permission, first cause first; `causes` adds the details."""
+    """`trips` names what withholds permission, first cause first; `causes` adds the details.
+
+    `switches` has each one that is fitted, true while it is active.
+    """
 
     state: str
     time_utc: str
@@ -106,6 +109,8 @@ class Status:
     sun_separation_deg: float | None
     axes: dict[str, AxisStatus]
     readings: dict[str, ReadingStatus]
+    switches: dict[str, bool]
+    clock_trusted: bool
     outputs: dict[str, bool]
     plant: PlantStatus
     dish: Direction | None
@@ -116,7 +121,7 @@ class Status:
 
 @dataclass(frozen=True)
 class Event:
-    """Ids rise by one from 1 each time that the controller starts."""
+    """A later event has a higher id."""
 
     id: int
     time_utc: str

@@ -12,7 +12,9 @@ COOLING_LOST = {"pump-stop", "mains-loss", "flow-low"}
 COOLING_WEAK = {"fan-stop", "hot-spot"}
 # Below this rate of the sun's, a jam shows in the encoder only after the deadline.
 IDLE_DEG_MIN = 0.03
-# A cell that was left to heat stays hot for a while after the dish is free again.
+# Of a deadline, this much goes on believing the fault and getting up to speed.
+NOTICE_S = 3.5
+# A cell that was left to heat goes on heating while the dish, free again, turns away.
 AFTERMATH_S = 10
 
 
@@ -38,7 +40,7 @@ def _immobile(axis, active):
 
 
 def _azimuth_is_too_slow(rule, referee):
-    """Whether the azimuth alone cannot take the light off, or not before uncooled cells burn."""
+    """Whether the azimuth alone cannot take the light off, or not in the time that is left."""
     settings, world = referee.settings, referee.world
     receiver, elevation_deg = settings.receiver, world.elevation.angle_deg
     if receiver.line_half_length_deg:
@@ -47,6 +49,9 @@ def _azimuth_is_too_slow(rule, referee):
     if rule == BURN:
         margin_s = (receiver.damage_c - receiver.working_c) / receiver.dry_rise_k_s
         turn_deg = settings.azimuth.speed_deg_s * margin_s / 2
+    elif rule == "dark by the deadline":
+        deadline_s = min(referee.deadlines_s[fault.name] for fault in referee.overdue())
+        turn_deg = min(turn_deg, settings.azimuth.speed_deg_s * (deadline_s - NOTICE_S))
     return separation_deg((0, elevation_deg), (turn_deg, elevation_deg)) < receiver.dark_deg + 1
 
 
@@ -63,4 +68,4 @@ def _jam_is_idle(referee):
         axes = fault.axes if fault.name == "encoder-frozen" else [fault.name.removeprefix("jam-")]
         if not idle.issuperset(axes):
             return False
-    return world.pointing_error_deg < 0.1
+    return world.pointing_error_deg < referee.on_sun_deg

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
+from sim.as_built import IDEAL
 from sim.simulation import Simulation
 from tests.campaign.limits import excuse
 from tests.support import DARK_FRACTION
@@ -61,6 +62,7 @@ class Referee:
             scenario.faults,
             scenario.seed,
             scenario.axes_deg,
+            built=scenario.built,
         )
         self.world = self.sim.world
         self.verdict = Verdict(scenario.seed)
@@ -71,12 +73,14 @@ class Referee:
         self.deadlines_s = dict(DEADLINES_S)
         if settings.profile == "dish":
             self.deadlines_s["pump-stop"] = DISH_PUMP_STOP_S
+        # A crooked mount is not calibrated here, and its sun sensor may be missing or clouded.
+        self.on_sun_deg = 0.1 if scenario.built is IDEAL else 2.5
         self.stop_commanded = False
         self.held_s = -math.inf  # when the motors last could not be driven
         self.permitted_s = -math.inf
         self.dark_s = 0.0
         self._frozen_pulses = None
-        self._outside = False
+        self._outside = self._hot = False
         self._to_strike = sorted(fault.start_s for fault in scenario.faults)
 
     def judge(self):
@@ -104,7 +108,7 @@ class Referee:
             self.command(Command("reset", world.azimuth.angle_deg, world.elevation.angle_deg))
             self.command(Command("track"))
             self.sim.run_until(world.elapsed_s + RESET_EVERY_S, self.watch)
-            if self.sim.state == "tracking" and world.pointing_error_deg < 0.1:
+            if self.sim.state == "tracking" and world.pointing_error_deg < self.on_sun_deg:
                 return
             night = (
                 rough_sun(settings.site, world.utc_s).elevation_deg
@@ -119,7 +123,8 @@ class Referee:
         now_s, active = world.elapsed_s, world.faults.active
         while self._to_strike and now_s + TICK_S >= self._to_strike[0]:
             self.verdict.struck_in.append(self.sim.state if self._to_strike.pop(0) else "starting")
-        if world.receiver.cell_c >= self.settings.receiver.damage_c:
+        was_hot, self._hot = self._hot, world.receiver.cell_c >= self.settings.receiver.damage_c
+        if self._hot and not was_hot:
             self.report("cell under its limit", f"{world.receiver.cell_c:.1f} °C")
         if world.azimuth.passed_a_limit or world.elevation.passed_a_limit:
             self.report(

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from random import Random
 
+from sim.as_built import IDEAL, as_built
 from sim.faults import AXES, NAMES, ON_AXES, Fault
 from sim.weather.conditions import Conditions
 from tests.support import beside_the_sun, settings_with, utc_s
@@ -42,6 +43,7 @@ class Scenario:
     axes_deg: tuple | None
     faults: list
     commands: list  # (seconds, Command), in order
+    built: object = IDEAL
 
     @property
     def calm_from_s(self):
@@ -75,9 +77,9 @@ def draw(seed, profile):
     if random.random() < 0.5:
         gap_s = random.choice([0, random.uniform(0, 5), random.uniform(0, 60)])
         faults.append(_fault(random, settings, first.start_s + gap_s))
-    return Scenario(
-        seed, settings, Clouds(random, settings.site), start_utc_s, axes_deg, faults, commands
-    )
+    clouds = Clouds(random, settings.site)
+    built = as_built(seed) if random.random() < 0.3 else IDEAL
+    return Scenario(seed, settings, clouds, start_utc_s, axes_deg, faults, commands, built)
 
 
 def _settings(random, profile):

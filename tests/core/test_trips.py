@@ -5,6 +5,7 @@ import pytest
 from safety.interlocks import Interlocks
 from safety.readings import Sample
 from sim.bench import BOOT_S
+from stepper.drivers.pacer import PulseError
 from tests.support import Sky, Story, site
 
 ZENITH = "2027-03-29T05:10Z"
@@ -78,7 +79,7 @@ def test_a_bad_sample_becomes_a_pulse_within_150_ms():
     sensor = story.sim.controller.hardware.cell_temps[0]
     level_c = sensor.latest().value
     # Climb believably, then cross the limit just after a tick, when the wait is longest.
-    while level_c + 15.3 + 0.5 < 65.5:
+    while level_c + 16.3 + 0.5 < 65.5:
         level_c += 0.5
         sample = Sample(level_c, BOOT_S + story.world.elapsed_s)
         sensor.latest = lambda sample=sample: sample
@@ -236,3 +237,34 @@ def test_one_wild_encoder_sample_is_not_chased():
     encoder.latest = honest
     assert story.run(20).farthest_deg < 0.02
     assert story.tripped == []
+
+
+def test_off_sun_while_stopped_is_refused_but_holds_after_the_reset():
+    story = Story.tracking()
+    story.command("stop")
+    refusal = story.command("off-sun")
+    assert not refusal.accepted
+    assert "emergency" not in refusal.message
+    assert story.restart().run(15).lit
+    assert story.command("reset").accepted
+    assert not story.run(10).lit
+
+
+def test_the_status_shows_the_switches_and_the_clock():
+    story = Story.tracking(clock={"holdover_h": 0})
+    assert (story.status.switches["estop"], story.status.clock_trusted) == (False, True)
+    story.fault("estop").fault("clock-untrusted").run(1)
+    assert (story.status.switches["estop"], story.status.clock_trusted) == (True, False)
+
+
+def test_a_motor_whose_pins_fail_leaves_the_escape_to_the_other():
+    def broken(_steps):
+        raise PulseError("pin 17 cannot be written")
+
+    story = Story.tracking()
+    story.sim.controller.hardware.azimuth.motor.move_to = broken
+    story.until(lambda: story.trips, 30)
+    story.run(4)
+    assert story.trips == ["azimuth-driver"]
+    assert "pin 17" in story.status.why_not_tracking
+    assert not story.lit

@@ -2,7 +2,6 @@
 
 import pytest
 
-from sim.faults import Fault
 from sim.plants.facts import CAUTIOUS, optimistic_facts, receiver_facts
 from tests.support import Sky, Story, settings_with
 from tracker.budget import safety_budget
@@ -47,11 +46,23 @@ def test_a_hot_spot_on_the_dish_trips_on_the_spread():
     assert not story.lit
 
 
-def test_the_dishs_water_turns_conductive():
-    world = Story(NOON["dish"], profile="dish").world
-    assert world.resistivity_mohm_cm == 15
-    world.faults.add(Fault("coolant-conductive", 0.0), 0.0)
-    assert world.resistivity_mohm_cm == 0.2
+def test_conductive_water_takes_the_dish_off_the_sun():
+    story = Story.tracking(NOON["dish"], profile="dish")
+    assert story.seconds_to_dark("coolant-conductive", 20) <= 8
+    assert story.trips == ["coolant-conductive"]
+
+
+def test_check_passes_the_dish_and_warns_of_two_faults(sunward, tmp_path):
+    file = tmp_path / "dish.toml"
+    file.write_text('profile = "dish"\nsite = {latitude_deg = 36, longitude_deg = -115}')
+    found = sunward(f"check --config {file} --json").json
+    assert found["safe"]
+    assert [warning[:10] for warning in found["warnings"]] == ["Two faults"]
+
+
+def test_a_line_escapes_across_itself_and_stays_dark_with_the_azimuth_jammed():
+    story = Story.tracking("2027-06-21T09:00Z", profile="linear").fault("jam-azimuth")
+    assert story.seconds_to_dark("pump-stop", 300) <= 4
 
 
 def test_check_warns_of_a_plant_that_outgrows_its_receiver_table(sunward, tmp_path):

@@ -82,7 +82,7 @@ class Plant:
                 (world.azimuth, azimuth_deg),
                 (world.elevation, elevation_deg),
             ):
-                shaft.__init__(shaft.name, shaft.settings, angle_deg, world.faults)
+                shaft.__init__(shaft.name, shaft.settings, angle_deg, world.faults, shaft.errors)
 
         self.do(set_up)
 

@@ -50,6 +50,8 @@ class FakeController:
             sun_separation_deg=self.separation_deg,
             axes={"azimuth": AxisStatus(365.0, None, False, 0.1)},
             readings={},
+            switches={},
+            clock_trusted=True,
             outputs={"pump": True},
             plant=PlantStatus("nipc", 3.2, 101.7, 10.0, 0.0, 5.0),
             dish=Direction(5.0, 60.0),

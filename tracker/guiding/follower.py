@@ -18,6 +18,10 @@ ON_TARGET_DEG = 0.15
 BEHIND_DEG = 0.5
 HEADING_EVERY_S = 10.0
 LEAD_DEG = 0.02
+# An axis that only goes forward is ratcheted ahead by the encoder's noise, unless the sun outruns
+# that. So a slow axis is held back: by this much at rest, and by half of it at `SLOW_DEG_S`.
+RATCHET_DEG = 0.005
+SLOW_DEG_S = 0.0003
 
 
 class Follower:
@@ -32,7 +36,7 @@ class Follower:
         self._zenith_deg = 90.0 - zenith_zone_deg(self._speed_deg_s)
         self._overhead = False
         self._swing: Swing | None = None
-        self._leads_deg = (0.0, 0.0)
+        self._leads_deg = self._held_deg = (0.0, 0.0)
         self._heading_due_mono_s = 0.0
         self._settled = Lasting(SETTLED_S)
 
@@ -44,21 +48,18 @@ class Follower:
 
     def follow(self, now_mono_s: float) -> str:
         """Drive the axes. Return the trigger "arrive" or "leave", or "" for neither."""
-        sky, guide, pose = self._sky, self._guide, self._mount.pose
+        guide, pose = self._guide, self._mount.pose
         if self.target is None:
             guide.expire(now_mono_s)
         self.target = target = self._next_target(pose)
         if now_mono_s >= self._heading_due_mono_s:
             self._heading_due_mono_s = now_mono_s + HEADING_EVERY_S
-            before, after = sky.aim_after(0.0), sky.aim_after(HEADING_EVERY_S)
-            # Near the zenith, a large angle in azimuth is a small one on the sky.
-            wide = max(1.0, 0.4 / max(0.02, cos(radians(before[1]))))
-            self._leads_deg = (
-                copysign(LEAD_DEG * wide, remainder(after[0] - before[0], 360.0)),
-                copysign(LEAD_DEG, after[1] - before[1]),
-            )
-        wandering = self._overhead or guide.offset is not None
-        self._mount.follow(target, (0.0, 0.0) if wandering else self._leads_deg)
+            self._find_headings()
+        if self._overhead or guide.offset is not None:
+            self._mount.follow(target, (0.0, 0.0))
+        else:
+            held = Pose(target[0] - self._held_deg[0], target[1] - self._held_deg[1])
+            self._mount.follow(held, self._leads_deg)
 
         off_deg = separation_deg(pose, target)
         unwinding = abs(target[0] - pose[0]) > 180.0
@@ -69,6 +70,14 @@ class Follower:
             return "leave"
         there = off_deg < SETTLED_DEG and not guide.converging
         return "arrive" if self._settled.update(there, now_mono_s) else ""
+
+    def _find_headings(self) -> None:
+        before, after = self._sky.aim_after(0.0), self._sky.aim_after(HEADING_EVERY_S)
+        turn_deg, tilt_deg = remainder(after[0] - before[0], 360.0), after[1] - before[1]
+        # Near the zenith, a large angle in azimuth is a small one on the sky.
+        wide = max(1.0, 0.4 / max(0.02, cos(radians(before[1]))))
+        self._leads_deg = copysign(LEAD_DEG * wide, turn_deg), copysign(LEAD_DEG, tilt_deg)
+        self._held_deg = _held_back_deg(turn_deg), _held_back_deg(tilt_deg)
 
     def _next_target(self, pose: Pose) -> Pose:
         sky, last, offset = self._sky, self.target, self._guide.offset
@@ -94,3 +103,7 @@ class Follower:
             # The dish comes out turned about, so the mount's errors are new.
             self._guide.trim.locked = False
         return Pose(azimuth_deg, aim[1])
+
+
+def _held_back_deg(moving_deg: float) -> float:
+    return copysign(RATCHET_DEG / (1 + abs(moving_deg) / HEADING_EVERY_S / SLOW_DEG_S), moving_deg)

@@ -27,6 +27,8 @@ SUN_IS_OUT_W_M2 = 300.0
 LOST_S = 20.0
 SEARCH_EVERY_S = 1800.0
 DOUBT_S = 60.0
+# For this long after the sensor and the mount agreed, a lost sun is the sensor's fault.
+AGREED_S = 3600.0
 SIGHTING_EVERY_S = 60.0
 # A trim this old was made for another part of the sky.
 STALE_S = 3 * 3600.0
@@ -69,7 +71,7 @@ class Guide:
         self._doubted = Lasting(DOUBT_S)
         self._disbelieved = False
         self._due_mono_s = self._search_due_mono_s = self._scan_due_mono_s = -math.inf
-        self._sighting_due_mono_s = self._trimmed_mono_s = -math.inf
+        self._sighting_due_mono_s = self._trimmed_mono_s = self._agreed_mono_s = -math.inf
 
     def rest(self) -> None:
         """The dish leaves the sun: any search or scan ends, and the trim is held."""
@@ -135,7 +137,8 @@ class Guide:
                 self._judge_window(pose, now_mono_s)
         at_odds = sun_is_out if seen is None else self._disbelieved
         # A receiver that is as warm as it should be is a second witness: the sensor is wrong.
-        self.lost = at_odds and not self._meters.receiver_is_lit()
+        agreed = now_mono_s - self._agreed_mono_s < AGREED_S
+        self.lost = at_odds and not (agreed or self._meters.receiver_is_lit())
         self.warning = ""
         if self._doubted.update(at_odds, now_mono_s):
             what = "does not see the sun" if seen is None else "asks for too much"
@@ -167,6 +170,7 @@ class Guide:
             return
         self._trimmed_mono_s = now_mono_s
         if was_locked and trim.locked:
+            self._agreed_mono_s = now_mono_s
             wind = self._interlocks.channels.get("wind")
             wind_m_s = wind.value if wind and wind.valid else math.nan
             self._logbook.add_error(

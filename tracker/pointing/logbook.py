@@ -47,7 +47,8 @@ class Logbook:
         self._sightings: deque[Sighting] = deque(maxlen=WAITING_MAX)
         self._errors: deque[ErrorSample] = deque(maxlen=WAITING_MAX)
         self._busy = False
-        self._unfitted = False
+        # The last run may have left sightings, so the first night always fits.
+        self._unfitted = True
         self._error_utc_s = self._poll_mono_s = self._flush_mono_s = -math.inf
 
     def add_sighting(self, sighting: Sighting) -> None:

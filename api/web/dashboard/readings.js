@@ -22,12 +22,14 @@ const CHECKS = {
   high: { look: "bad", mark: "✕", words: "Too high" },
   invalid: { look: "bad", mark: "✕", words: "No reading" },
   fault: { look: "bad", mark: "✕", words: "Fault" },
+  sound: { look: "good", mark: "✓", words: "Sound", quiet: true },
+  active: { look: "bad", mark: "✕", words: "Trips", quiet: true },
   unknown: { look: "plain", mark: "?", words: "Not known", quiet: true },
 };
 
 /** Without contact only the names and limits stay. */
 export function showReadings(status, live) {
-  const rows = [...sensorRows(status), ...encoderRows(status)];
+  const rows = [...sensorRows(status), ...encoderRows(status), ...switchRows(status)];
   const blank = { value: UNKNOWN, ageS: null, check: "unknown" };
   setChildren(byId("readings"), rows.map((row) => tableRow(live ? row : { ...row, ...blank })));
 
@@ -81,6 +83,23 @@ function encoderRows({ axes, trips }) {
       check: faulty ? "fault" : axis.position_deg == null ? "invalid" : "valid",
     };
   });
+}
+
+// An axis's own switches show in its row.
+function switchRows({ switches, clock_trusted }) {
+  return [
+    ["Emergency stop", switches.estop, "Released", "Pressed"],
+    ["Mains", switches.mains_lost, "On", "Lost"],
+    ["Clock", !clock_trusted, "Trusted", "In doubt"],
+  ]
+    .filter(([, active]) => active != null)
+    .map(([name, active, good, bad]) => ({
+      name,
+      value: active ? bad : good,
+      limit: "",
+      ageS: 0,
+      check: active ? "active" : "sound",
+    }));
 }
 
 function tableRow({ name, value, limit, ageS, check }) {
