@@ -2,7 +2,6 @@
 
 import errno
 import os
-from pathlib import Path
 
 import pytest
 
@@ -70,11 +69,11 @@ def test_thermocouple_faults(tmp_path, files, why):
 
 @pytest.mark.parametrize("code", [errno.EINVAL, errno.EIO])
 def test_a_refused_read_is_an_open_thermocouple(tmp_path, monkeypatch, code):
-    def refuse(path):
+    def refuse(*_):
         raise OSError(code, os.strerror(code))
 
     iio_device(tmp_path, "spi0.0", 0, **MAX31855)
-    monkeypatch.setattr(Path, "read_text", refuse)
+    monkeypatch.setattr("os.read", refuse)
     with pytest.raises(ValueError, match="open or shorted"):
         thermocouple_c(tmp_path)
 
