@@ -31,7 +31,7 @@ format: .venv/dev.stamp
 campaign: .venv/dev.stamp  ## Random faults; ARGS="--profile dish --runs 500" or "--replay SEED"
 	$(BIN)/python -m tests.campaign $(ARGS)
 
-soak: .venv/dev.stamp  ## Thirty days with no fault, which must show no false trip
+soak: .venv/dev.stamp  ## A month and nine hard days with no fault, which must show no false trip
 	$(BIN)/python -m tests.campaign.soak $(ARGS)
 
 kill-test: .venv/dev.stamp  ## A hundred SIGKILLs of the daemon, which must lose nothing acknowledged

@@ -62,6 +62,8 @@ class Operator:
         if refusal:
             return Outcome(False, refusal)
         controller.wish = name
+        if name == "track" and controller.guide.warning:
+            controller.guide.believe_afresh()
         if name != "track" or not controller.permitted:
             controller.mount.reconsider()
         return Outcome(True, ANSWERS[name])

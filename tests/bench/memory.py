@@ -8,8 +8,11 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
+import pvlib
+
+from sim.as_built import as_built
 from sim.simulation import Simulation
-from sim.weather.clear_sky import ClearSky
+from sim.weather.files import read_weather
 from tests.bench.figure import Figure
 from tests.bench.processes import resident_mb
 from tests.support import settings_with, utc_s
@@ -18,7 +21,8 @@ from tracker.history.rows import DAY_S
 from tracker.history.settings import HistorySettings
 from tracker.pointing.database import FILE_NAME as POINTING_FILE
 
-START = "2027-03-01T00:00+08:00"
+WEATHER = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
+START = "2027-03-01T00:00-05:00"
 # Room for caches and bounded queues to fill. One object kept each minute for a month is 42,000.
 GROWTH_MAX_MB = 5
 GROWTH_MAX_BLOCKS = 20_000
@@ -34,10 +38,12 @@ def measure(days, watch=lambda sim: None):
 
     Growth counts from the end of the first day, by when every part has been used.
     """
-    settings, midnights = settings_with(), []
+    weather, start_s, midnights = read_weather(WEATHER), utc_s(START), []
+    settings = settings_with(site=weather.site.model_dump())
+    sky = weather.for_run(settings.site, start_s, start_s + days * DAY_S)
     with tempfile.TemporaryDirectory() as folder:
         state_dir = Path(folder)
-        sim = Simulation(settings, ClearSky(settings.site), utc_s(START), state_dir=state_dir)
+        sim = Simulation(settings, sky, start_s, state_dir=state_dir, built=as_built(0))
         with Recorder(state_dir, HistorySettings(), background=False) as recorder:
 
             def after_tick():

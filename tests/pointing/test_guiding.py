@@ -61,6 +61,14 @@ def test_a_sensor_that_is_knocked_is_disbelieved_and_named(offset_deg):
     assert story.mend().run(60).status.warnings == []
 
 
+def test_a_sensor_that_was_wrong_from_the_start_is_believed_again_once_mended():
+    story = Story.tracking(faults=["sun-sensor-offset=0.8@0"]).run(20)
+    assert story.mend().run(70).world.pointing_error_deg > 0.7
+    assert story.status.warnings == ["sun-sensor"]
+    story.command("track")
+    assert story.run(30).world.pointing_error_deg < 0.05
+
+
 def test_a_sensor_that_creeps_drags_the_dish_no_farther_than_the_trims_bound():
     story = Story.tracking(guiding={"trim_max_deg": 0.1})
     for _ in range(40):

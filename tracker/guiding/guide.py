@@ -86,6 +86,11 @@ class Guide:
         self.trim.shift(pose, right_deg, up_deg)
         self._trimmed_mono_s = now_mono_s
 
+    def believe_afresh(self) -> None:
+        """The sensor was seen to. It may have been wrong when the trim locked on it."""
+        self.trim.locked = False
+        self._agreed_mono_s = self._search_due_mono_s = -math.inf
+
     def start_scan(self, now_mono_s: float) -> None:
         self._scan_due_mono_s = now_mono_s + 60 * self._settings.scan_every_min
         self._begin("scanning", excursions.scan(self._output, 0.75 * self._dark_deg))
@@ -144,7 +149,7 @@ class Guide:
             what = "does not see the sun" if seen is None else "asks for too much"
             self.warning = (
                 f"The sun sensor {what}, so the dish points without it. "
-                "Clean it, and check its seat and the axes' zeros."
+                "Clean it, check its seat and the axes' zeros, then send track to try it afresh."
             )
         may_search = self._settings.search_deg and now_mono_s >= self._search_due_mono_s
         if self._astray.update(self.lost, now_mono_s) and may_search:
