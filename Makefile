@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: accuracy days run test rules mutate bench lint format clean campaign soak kill-test vm-test systemd-analyze chromium
+.PHONY: docs accuracy days run test rules mutate bench lint format clean campaign soak kill-test vm-test systemd-analyze chromium
 
 run: .venv/run.stamp  ## Start the demo; options go in ARGS="--port 8081"
 	$(BIN)/sunward demo $(ARGS)
@@ -27,6 +27,9 @@ lint: .venv/dev.stamp
 format: .venv/dev.stamp
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+
+docs: .venv/dev.stamp  ## Renew the parts of the manual that come from the code
+	$(BIN)/python -m tests.docs.generate
 
 campaign: .venv/dev.stamp  ## Random faults; ARGS="--profile dish --runs 500" or "--replay SEED"
 	$(BIN)/python -m tests.campaign $(ARGS)
