@@ -1,10 +1,13 @@
 """Settings files as people write and save them."""
 
+import tomllib
+from pathlib import Path
+
 import pytest
 
 from api.config import Config
 from tracker.settings_errors import SettingsError
-from tracker.settings_file import from_file
+from tracker.settings_file import from_file, overlay
 
 CLEAN = """# The dish on the roof, 36° north
 profile = "nipc"
@@ -89,3 +92,9 @@ def test_a_mistake_is_named_with_its_value_and_what_is_allowed(load, text, expec
         load(text)
     for part in ["sunward.toml", *expected]:
         assert part in str(caught.value)
+
+
+def test_a_version_1_file_opens_whole():
+    path = Path(__file__).with_name("settings-v1.toml")
+    read = from_file(Config, path, own_site=True).model_dump(mode="json", exclude_none=True)
+    assert overlay(read, tomllib.loads(path.read_text())) == read

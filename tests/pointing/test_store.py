@@ -5,6 +5,7 @@ import sys
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -139,3 +140,15 @@ def test_errors_are_bounded_and_unknown_values_are_not_stored(tmp_path, monkeypa
     store.add_sightings([shifted(SEEN[0], math.nan)])
     assert store.errors() == [ErrorSample(t, 0.01, None, 800, "truth") for t in range(15, 25)]
     assert store.sightings() == []
+
+
+def test_a_version_1_file_opens_whole(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "pointing.sqlite")) as db:
+        db.executescript(Path(__file__).with_name("pointing-v1.sql").read_text())
+    store = new_store(tmp_path, base_phi_deg=-0.1)
+    assert store.notes == ()
+    assert store.active().terms.azimuth_zero_deg == pytest.approx(0.99251, abs=1e-5)
+    assert store.active().report.sightings == {"sensor": 11}
+    assert len(store.sightings()) == 11
+    assert store.sightings()[0].encoders == pytest.approx((79.06613, 24.92503))
+    assert store.errors() == [(1813600000.0, 0.004, None, 900.0, "sensor")]
