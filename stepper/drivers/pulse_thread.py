@@ -1,9 +1,11 @@
 """The one thread that sends the pulses of every axis."""
 
 import math
+import os
 import sys
 import threading
 import time
+from contextlib import suppress
 
 from stepper.drivers.pacer import Pacer
 from stepper.drivers.step_dir import StepDir
@@ -11,7 +13,7 @@ from stepper.motor import Motor
 from stepper.settings import AxisSettings
 
 # By default a busy thread keeps the interpreter for 5 ms, which is eight pulses of a slew.
-SWITCH_INTERVAL_S = 0.0002
+SWITCH_INTERVAL_S = 0.00003
 
 
 class PulseThread:
@@ -46,6 +48,7 @@ class PulseThread:
                 pacer.motor.halt()
 
     def _run(self) -> None:
+        _go_real_time()
         while not self._closed:
             due_mono_s = math.inf
             for pacer in self._pacers:
@@ -53,3 +56,11 @@ class PulseThread:
             wait_s = None if due_mono_s == math.inf else due_mono_s - time.monotonic()
             if self._work.wait(wait_s):
                 self._work.clear()
+
+
+def _go_real_time() -> None:
+    """Put this thread ahead of all ordinary ones, where the system allows it."""
+    # On one core, pulses that could not keep up would starve the loop that stops them.
+    if sys.platform == "linux" and len(os.sched_getaffinity(0)) > 1:
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(1))
