@@ -30,7 +30,7 @@ def sole_controller(state_dir: Path, folder_needed: bool = True) -> Iterator[Non
         if folder_needed:
             raise InputError(
                 f"The state folder {state_dir} cannot be used: {error.strerror}. "
-                "Change storage.state_dir, or the folder's owner."
+                "Choose another with storage.state_dir or --state-dir, or change its owner."
             ) from None
         folder = None
     try:

@@ -44,7 +44,7 @@ class LimitSettings(Section):
     """Where each interlock trips."""
 
     flow_nominal_l_min: float = Field(gt=0)
-    flow_min_fraction: float = Field(default=0.6, gt=0, lt=1)
+    flow_min_fraction: float = Field(default=0.6, ge=0.2, lt=1)
     flow_low_s: float = Field(default=0.8, ge=0, le=60)
     flow_lag_s: float = Field(default=0.7, ge=0, le=60)
     flow_prove_s: float = Field(default=3.0, ge=0.5, le=600)

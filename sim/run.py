@@ -14,6 +14,8 @@ from sim.simulation import Simulation
 from sim.trace import Trace
 from tracker.status import iso_utc
 
+DEAD = "daemon dead"
+
 
 @dataclass(frozen=True)
 class TripRecord:
@@ -53,7 +55,7 @@ class Tally:
         self._standing: set[str] = set()
 
     def count_second(self) -> None:
-        state, world = self._simulation.state or "daemon dead", self._simulation.world
+        state, world = self._simulation.state or DEAD, self._simulation.world
         self.state_seconds[state] += 1
         self.electric_j += world.receiver.electric_w
         if state == "tracking":
@@ -109,7 +111,7 @@ def run(
     return Summary(
         start_utc=iso_utc(world.start_utc_s),
         end_utc=iso_utc(world.utc_s),
-        final_state=simulation.state,
+        final_state=simulation.state or DEAD,
         state_seconds=dict(tally.state_seconds),
         trips=tally.trips,
         pointing_median_deg=tally.error_deg(50),

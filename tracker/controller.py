@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from safety.causes import CAUSES, FAULT, PARK, STOP, STOW, WARN, Findings
-from safety.debounce import Lasting
+from safety.debounce import SWITCH_DEBOUNCE_S, Lasting
 from safety.interlocks import Inputs, Interlocks
 from safety.latch import Latch, Trip
 from safety.readings import FIRST_SAMPLE_GRACE_S
@@ -80,9 +80,12 @@ class Controller:
         self.guide = Guide(
             settings, hardware, self.sky, self.interlocks, self.meters, self.logbook, self.events
         )
+        self.guide.suspect = memory.sun_sensor_suspect
         self.horizon = Horizon(settings.tracking)
         self._follower = Follower(settings, self.sky, self.mount, self.guide)
         self._estop = hardware.switches.get("estop", absent)
+        self._estop_open = False
+        self._estop_pressed = Lasting(SWITCH_DEBOUNCE_S)
         self._mains_lost = hardware.switches.get("mains_lost", absent)
         self._overdue = Lasting(self.places.longest_move_s)
         self._resting_places: Sequence[Pose] = ()
@@ -127,6 +130,8 @@ class Controller:
             night = not self.sky.in_doubt and self.sky.sun.elevation_deg < NIGHT_DEG
             self.mount.home(self.modes.state is State.HOMING, night, found)
         self.separation_deg = separation_deg(self.mount.pose, self.sky.aim)
+        # The first sample halts the motors, but a spike must not latch them on the sun.
+        self._estop_open = self._estop()
         inputs = Inputs(
             hardware.flow.latest(),
             [sensor.latest() for sensor in hardware.cell_temps],
@@ -134,7 +139,7 @@ class Controller:
             hardware.wind.latest() if hardware.wind else None,
             hardware.dni.latest() if hardware.dni else None,
             hardware.resistivity.latest() if hardware.resistivity else None,
-            self._estop(),
+            self._estop_pressed.update(self._estop_open, now_mono_s),
             self._mains_lost(),
             self.cooling.pump_on,
             self.on_sun,
@@ -205,6 +210,9 @@ class Controller:
 
     def _move(self, now_mono_s: float) -> None:
         state, mount = self.modes.state, self.mount
+        if self._estop_open and state is not State.STOPPED:
+            mount.halt()
+            return
         if state in ON_SUN and self.permitted:
             self._fire(self._follower.follow(now_mono_s))
             self.target = self._follower.target
@@ -219,7 +227,8 @@ class Controller:
 
     def _places(self, here: Pose) -> list[Pose]:
         state, places, sun, blind = self.modes.state, self.places, self.sky.aim, self.sky.in_doubt
-        blind = blind or "clock-step" in self.latch.trips
+        # Without mains the UPS may run flat, and then nothing will move aside for the sun.
+        blind = blind or "clock-step" in self.latch.trips or "mains-lost" in self.latch.trips
         if STOW in self.latch.responses or self.wish == "stow":
             wanted = places.stow(here, sun, blind)
         else:
@@ -294,6 +303,7 @@ class Controller:
             trips=tuple(
                 t for t in self.latch.blocking if CAUSES[t.name].latches or t.name == "wind"
             ),
+            sun_sensor_suspect=self.guide.suspect,
             boot_id=self.hardware.clock.boot_id,
             clock=self.sky.history,
             **self.mount.to_remember(),

@@ -32,6 +32,7 @@ class Memory(BaseModel):
     azimuth_deg: float | None = None
     elevation_deg: float | None = None
     stalled: tuple[str, ...] = ()
+    sun_sensor_suspect: bool = False
     boot_id: str = ""
     clock: ClockHistory | None = None
 

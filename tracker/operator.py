@@ -47,7 +47,10 @@ class Operator:
             controller.latch.trip(
                 "operator-stop", "The operator stopped the motors.", controller.sky.utc_s
             )
-            return Outcome(True, "The motors are stopped until a reset. The pump keeps running.")
+            answer = "The motors are stopped until a reset."
+            if not controller.separation_deg >= controller.keep.dark_deg:
+                answer += " The light stays on the cells: reset, or cover the mirrors."
+            return Outcome(True, answer)
         if name == "reset":
             return self._reset(command)
         if name == "nudge" or name == "mark" or name == "scan" or name == "calibrate":

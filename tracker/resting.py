@@ -37,6 +37,8 @@ class RestingPlaces:
         )
         # The celestial pole is 66° or more from the sun, at every site and on every date.
         self.refuge = Pose(0.0 if self._latitude_deg >= 0 else 180.0, abs(self._latitude_deg))
+        if not self.never_lit(self.within_travel(self.on_axes(self.refuge, self.refuge))):
+            self.refuge = self._farthest_from_the_suns_paths()
 
     def park(self, here: Pose, blind: bool) -> list[Pose]:
         azimuth_deg, elevation_deg = self.refuge
@@ -98,6 +100,15 @@ class RestingPlaces:
     def never_lit(self, pose: Pose) -> bool:
         limit_deg = SUN_DECLINATION_MAX_DEG + max(self._keep.rest_deg, self._keep.line_deg)
         return abs(declination_deg(pose, self._latitude_deg)) >= limit_deg
+
+    def _farthest_from_the_suns_paths(self) -> Pose:
+        """For a travel that does not reach the pole."""
+        poses = (
+            self.within_travel(Pose(self._azimuth_deg[0] + turn, self._elevation_deg[0] + tilt))
+            for turn in range(0, 360, 2 * TILT_STEP_DEG)
+            for tilt in range(0, 190, TILT_STEP_DEG)
+        )
+        return max(poses, key=lambda pose: abs(declination_deg(pose, self._latitude_deg)))
 
     def _usable(self, poses: Sequence[Pose], here: Pose, blind: bool) -> list[Pose]:
         places = [self.within_travel(self.on_axes(pose, here)) for pose in poses]

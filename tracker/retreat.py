@@ -8,6 +8,7 @@ import logging
 from contextlib import suppress
 
 from safety.causes import CAUSES, STOP, Findings
+from safety.debounce import SWITCH_DEBOUNCE_S, Lasting
 from stepper.position import ENCODER_AGE_MAX_S
 from tracker.drive import absent
 from tracker.geometry import Pose
@@ -55,6 +56,7 @@ class Retreat:
         self._mount.reconsider()
         self._sky = Sky(settings, hardware.clock, lambda job: None, self._memory)
         self._estop = hardware.switches.get("estop", absent)
+        self._estop_pressed = Lasting(SWITCH_DEBOUNCE_S)
         self._stopped = any(CAUSES[trip.name].response is STOP for trip in self._memory.trips)
         self._start_mono_s = start_mono_s
 
@@ -62,8 +64,13 @@ class Retreat:
         mount, waited_s = self._mount, now_mono_s - self._start_mono_s
         self._sky.read(now_mono_s, Findings())
         mount.read(now_mono_s, Findings())
-        if self._stopped or self._estop():
+        estop_open = self._estop()
+        if self._estop_pressed.update(estop_open, now_mono_s):
             self._finish("the emergency stop holds the motors")
+        elif self._stopped:
+            self._finish("a stop holds the motors until the daemon is given a reset")
+        elif estop_open:
+            mount.halt()
         elif not mount.known:
             if waited_s > 2 * ENCODER_AGE_MAX_S:
                 self._finish("its position is not known")
@@ -84,7 +91,8 @@ class Retreat:
         mount = self._mount
         mount.halt()
         self.done = True
-        clear_deg = max(
+        # After a stall either pose may be the true one.
+        clear_deg = min(
             self._keep.clearance_deg(pose, self._sky.suns) for pose in (mount.pose, mount.counted)
         )
         if not clear_deg >= self._keep.dark_deg:

@@ -109,6 +109,11 @@ class Settings(Section):
                 f"limits.cell_trip_c = {trip_c:g} must be from receiver.working_c "
                 f"({receiver.working_c:g}) to below receiver.damage_c ({receiver.damage_c:g})"
             )
+        if self.limits.coolant_trip_c >= receiver.damage_c:
+            raise ValueError(
+                f"limits.coolant_trip_c = {self.limits.coolant_trip_c:g} must be below "
+                f"receiver.damage_c ({receiver.damage_c:g})"
+            )
         if self.tracking.off_sun_deg < receiver.dark_deg:
             raise ValueError(
                 f"tracking.off_sun_deg = {self.tracking.off_sun_deg:g} must be at least "

@@ -7,6 +7,8 @@ from api.config import Config
 from api.errors import InputError
 from safety.budget import Race
 from tracker.budget import safety_budget, second_fault_race
+from tracker.keepout import KeepOut
+from tracker.resting import RestingPlaces
 from tracker.settings_file import from_file
 
 
@@ -24,6 +26,12 @@ def check(config: ConfigFile, as_json: Json = False) -> None:
             "Two faults can burn the cells: one that holds them above "
             f"{receiver.damage_c - double.dark_s * receiver.dry_rise_k_s:.0f} °C, and then a "
             "stopped coolant. Lower limits.cell_trip_c to that, or fit a faster elevation axis."
+        )
+    places = RestingPlaces(settings, KeepOut.from_settings(settings))
+    if not places.never_lit(places.refuge):
+        warnings.append(
+            "Within this travel, there is no place that stays clear of the sun all year. The dish "
+            "is not safe with an untrusted clock, or parked without power."
         )
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)

@@ -34,7 +34,8 @@ def simulate(
     profile: inputs.Profile = None,
     config: inputs.OwnConfig = None,
     start: Annotated[
-        str | None, Option(help="ISO 8601 with an offset. Default: mid-morning today.")
+        str | None,
+        Option(help="With an offset. Default: mid-morning, today or the file's first day."),
     ] = None,
     hours: Annotated[float, Option(help="May be a fraction.")] = 1.0,
     lat: inputs.Lat = None,
@@ -74,12 +75,16 @@ def simulate(
     duration_s = round(3600 * within("--hours", hours, 0.0001, 24 * 366), 6)
     within("--trace-every", trace_every, 0.001, 1e9)
     faults = [parse_fault(text) for text in fault or ()]
+    for late in (each for each in faults if each.start_s >= duration_s):
+        print(f"Note: {late.name}@{late.start_s:g} is after the end of the run.", file=sys.stderr)
     options = inputs.read_options(
         weather_column, weather_utc_offset, weather_dates, weather_encoding
     )
     weather_file = read_weather(weather, options) if weather else None
     site = moved_site((weather_file and weather_file.site) or settings.site, lat, lon, alt)
     start_utc_s = parse_time("--start", start) if start else mid_morning_utc_s(site)
+    if weather_file and not (start or weather_file.typical_year):
+        start_utc_s = weather_file.first_time_like(start_utc_s, duration_s)
     sky = (
         weather_file.for_run(site, start_utc_s, start_utc_s + duration_s)
         if weather_file

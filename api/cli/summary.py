@@ -32,7 +32,7 @@ def print_summary(settings: Settings, summary: Summary) -> None:
         "Plant": f"{settings.profile} at {settings.site.label}",
         "Time": f"{_minute(summary.start_utc)} to {_minute(summary.end_utc)} UTC",
         "States": ", ".join(f"{name} {_span(s)}" for name, s in summary.state_seconds.items()),
-        "At the end": summary.final_state or "daemon dead",
+        "At the end": summary.final_state,
         "Pointing": pointing,
         "Hottest cell": f"{summary.peak_cell_temp_c:.1f} °C, {verdict} {limit_c:g} °C",
         "Electricity": f"{summary.electric_kwh:.3f} kWh gross",

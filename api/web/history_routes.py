@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
-from fastapi import APIRouter, HTTPException, Query
+from fastapi import APIRouter, Depends, HTTPException, Query, Request
 from fastapi.responses import JSONResponse, Response
 
 from api.web.limits import EXPORTS_MAX, QUERIES_MAX, LimitedStream, Places
@@ -46,6 +46,16 @@ class Disk:
             raise HistoryError(f"The history could not be read within {wait_s:g} s.") from None
 
 
+def only(*names: str) -> Any:
+    """A misspelt parameter would quietly give another range than the one that was meant."""
+
+    async def check(request: Request) -> None:
+        if set(request.query_params) - set(names):
+            raise HTTPException(422, f"The only parameters are {', '.join(names)}.")
+
+    return Depends(check)
+
+
 def history_routes(controller: RemoteController, path: Path | None) -> APIRouter:
     router = APIRouter(prefix="/api/v1", tags=["History"])
     # One each: more would only take the interpreter from the status and the commands.
@@ -66,7 +76,12 @@ def history_routes(controller: RemoteController, path: Path | None) -> APIRouter
                 )
         return found[-limit:] if after is None else [e for e in found if e.id > after][:limit]
 
-    @router.get("/events", response_model=Events, responses=OR_CSV | documented(422))
+    @router.get(
+        "/events",
+        response_model=Events,
+        responses=OR_CSV | documented(422),
+        dependencies=[only("after", "limit", "format")],
+    )
     async def events(
         after: Annotated[int | None, Query(ge=0)] = None,
         limit: Annotated[int, Query(ge=1, le=EVENTS_KEPT)] = 100,
@@ -78,7 +93,12 @@ def history_routes(controller: RemoteController, path: Path | None) -> APIRouter
             return Response(export.events_csv(found), 200, _saved_as("events"), "text/csv")
         return JSONResponse({"events": list(map(vars, found))})
 
-    @router.get("/history", response_model=History, responses=OR_CSV | documented(422, 429, 503))
+    @router.get(
+        "/history",
+        response_model=History,
+        responses=OR_CSV | documented(422, 429, 503),
+        dependencies=[only("start", "end", "points", "format")],
+    )
     async def history(
         start: Moment | None = None,
         end: Moment | None = None,

@@ -48,6 +48,7 @@ def read_routes(controller: RemoteController) -> APIRouter:
         """For Prometheus. With a silent loop it still answers, and `sunward_loop_up` is 0."""
         return Response(generate_latest(registry), media_type=PROMETHEUS_TEXT)
 
+    @router.head("/healthz", include_in_schema=False)
     @router.get("/healthz", responses=documented(503))
     async def health() -> Health:
         """Whether the control loop is running. A trip is still healthy."""

@@ -59,7 +59,9 @@ def _usable(text: str, source: str, remedy: str) -> str:
     if not token:
         raise WebError(f"{source} is empty. {remedy}")
     if not re.fullmatch(r"[!-~]{1,512}", token):
-        raise WebError(f"{source} must hold at most 512 ASCII characters and no spaces. {remedy}")
+        raise WebError(
+            f"{source} must hold at most 512 printable ASCII characters and no spaces. {remedy}"
+        )
     return token
 
 

@@ -56,6 +56,12 @@ class WeatherFile:
         # A plain file does not say whether a row is the mean before its time or after it.
         self._slack_s = min(step_s, 3600) * (1 if rows.stamp is Stamp.INSTANT else 0.5)
 
+    def first_time_like(self, utc_s: float, duration_s: float) -> float:
+        """The file's first moment at this time of day, or its start if a run would not fit then."""
+        first_s = self._first_s - self._offset_s
+        later_s = (utc_s - first_s) % 86_400
+        return first_s + later_s * (self._first_s + later_s + duration_s <= self._last_s)
+
     def for_run(self, site: Site, start_utc_s: float, end_utc_s: float) -> Weather:
         """Return the weather for a span, after checking that the file fits it and the site."""
         self._check_daylight(site)

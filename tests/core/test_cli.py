@@ -170,3 +170,12 @@ def test_the_demo_tracks_and_obeys_over_http(tmp_path):
         finally:
             demo.send_signal(signal.SIGINT)
     assert demo.returncode == 0
+
+
+def test_a_measured_file_gives_the_day_and_a_late_fault_is_noted(sunward, tmp_path):
+    file = tmp_path / "day.csv"
+    rows = "".join(f"2020-05-17T{hour:02}:00+08:00,800,30,2\n" for hour in range(9, 13))
+    file.write_text(f"time,dni,temp_air,wind_speed\n{rows}")
+    result = sunward(f"simulate --weather {file} --hours 0.01 --fault pump-stop@600 --json")
+    assert result.json["start_utc"].startswith("2020-05-17T03:13")
+    assert "pump-stop@600 is after the end" in result.err

@@ -63,3 +63,23 @@ def test_a_stow_with_no_clock_is_as_high_as_the_sun_never_reaches(latitude_deg, 
     story = Story(faults=["clock-untrusted@0", "gust=20@0"], site=site(latitude_deg, 101)).run(90)
     assert story.state == "stowed"
     assert story.axes_deg[1] == pytest.approx(elevation_deg, abs=0.1)
+
+
+def test_a_travel_that_misses_the_pole_has_another_refuge():
+    story = Story(
+        "2027-04-06T16:25Z",
+        ["clock-untrusted@0", "clock-step=-36000@0"],
+        site=site(36.11, -115.14),
+        azimuth={"min_deg": 110, "max_deg": 250},
+    ).run(120)
+    assert (story.state, story.lit_s) == ("parked", 0)
+    assert story.axes_deg == pytest.approx((180, -4), abs=6)
+
+
+def test_check_warns_of_a_travel_with_no_refuge(sunward, tmp_path):
+    file = tmp_path / "narrow.toml"
+    file.write_text(
+        'profile = "nipc"\nsite = {latitude_deg = 36, longitude_deg = 0}\n'
+        "azimuth = {min_deg = 110, max_deg = 250}\nelevation.min_deg = 25"
+    )
+    assert "no place that stays clear" in sunward(f"check --config {file}").err

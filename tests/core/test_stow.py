@@ -78,3 +78,12 @@ def test_a_jammed_stow_is_a_fault_and_raises_the_alarm():
 def test_with_the_azimuth_jammed_the_elevation_still_stows():
     story = Story.tracking().fault("jam-azimuth").fault("gust=20").run(120)
     assert story.axes_deg[1] == pytest.approx(90, abs=0.1)
+
+
+def test_a_stow_without_mains_is_where_the_sun_never_comes():
+    story = Story("2027-03-28T22:00+08:00").run(5).fault("gust=20", 30)
+    story.fault("mains-loss", after_s=10).run(120)
+    assert story.state == "stowed"
+    assert story.axes_deg[1] > 45
+    left = Story("2027-03-29T13:00+08:00", ["restart@0+9999"], story.axes_deg)
+    assert left.run(1200).nearest_deg > 30

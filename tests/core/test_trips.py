@@ -268,3 +268,16 @@ def test_a_motor_whose_pins_fail_leaves_the_escape_to_the_other():
     assert story.trips == ["azimuth-driver"]
     assert "pin 17" in story.status.why_not_tracking
     assert not story.lit
+
+
+def test_a_spike_on_the_emergency_stop_halts_a_slew_but_latches_nothing():
+    story = Story().run(10).fault("estop", 0.12, after_s=0.09).run(0.1)
+    pulses = story.pulses
+    assert story.run(0.2).pulses == pulses
+    story.reach("tracking")
+    assert story.tripped == []
+
+
+def test_a_stop_on_the_sun_says_that_the_light_stays():
+    assert "light stays" in Story.tracking().command("stop").message
+    assert "light" not in Story().run(1).command("stop").message

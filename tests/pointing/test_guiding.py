@@ -8,7 +8,9 @@ import pytest
 
 from sim.as_built import as_built
 from sim.weather.conditions import Conditions
+from tests.pointing.support import KUALA_LUMPUR, new_store, sightings, sun_day
 from tests.support import Sky, Story
+from tracker.pointing.calibration import calibrate
 from tracker.pointing.store import PointingStore
 
 MOUNT = as_built(3)
@@ -176,3 +178,30 @@ def test_simulate_keeps_sightings_the_night_fits_them_and_the_report_tells_the_t
     sources = sunward(f"report --state-dir {tmp_path} {since} --json").json["sources"]
     assert list(sources) == ["truth"]
     assert 0 < sources["truth"]["low_wind"]["p95_deg"] < 0.04
+
+
+@pytest.mark.parametrize("calibrated", [False, True])
+def test_a_knocked_sensor_stays_suspect_over_a_restart(tmp_path, calibrated):
+    if calibrated:
+        store = new_store(tmp_path, KUALA_LUMPUR)
+        store.add_sightings(sightings(MOUNT, sun_day(KUALA_LUMPUR, 2, 28, 600)))
+        calibrate(store, 0.0)
+    story = Story.tracking(built=MOUNT, state_dir=tmp_path).run(60)
+    story.fault("sun-sensor-offset=0.4").run(90).sim.controller.logbook.synchronise()
+    before = PointingStore.existing(tmp_path).sightings()
+    story.restart().run(200).sim.controller.logbook.synchronise()
+    assert story.status.warnings == ["sun-sensor"]
+    assert PointingStore.existing(tmp_path).sightings() == before
+    assert (story.world.pointing_error_deg < 0.05) == calibrated
+    story.mend().command("off-sun")
+    story.run(20).command("track")
+    assert story.run(60).world.pointing_error_deg < 0.05
+    assert story.status.warnings == []
+
+
+def test_scans_can_come_unasked():
+    story = Story(
+        axes_deg="beside the sun", built=MOUNT, sensors=POWER_METER, guiding={"scan_every_min": 30}
+    ).run(300)
+    assert sum("scan found the sun" in event for event in story.events) == 1
+    assert story.world.pointing_error_deg < 0.08

@@ -9,7 +9,7 @@ from tracker.events import EventLog
 from tracker.geometry import Pose, apart_deg
 from tracker.guiding import excursions
 from tracker.guiding.sun_sensor import Glimpse, glimpse, steady_mean
-from tracker.guiding.trim import Trim
+from tracker.guiding.trim import JUMP_DEG, Trim
 from tracker.meters import Meters
 from tracker.pointing.logbook import Logbook
 from tracker.ports import Hardware
@@ -35,7 +35,11 @@ STALE_S = 3 * 3600.0
 
 
 class Guide:
-    """`offset` is where a search or a scan has the dish, from the trimmed sun."""
+    """`offset` is where a search or a scan has the dish, from the trimmed sun.
+
+    A sensor that was disbelieved is `suspect` until it is seen to. Once the trim is lost, as each
+    night, its error can no longer be told from the mount's.
+    """
 
     def __init__(
         self,
@@ -53,7 +57,8 @@ class Guide:
         self.error_deg = math.nan
         self.lost = False
         self.converging = False
-        self.warning = ""
+        self.suspect = False
+        self._complaint = ""
         self._settings = settings.guiding
         self._dark_deg = settings.receiver.dark_deg
         self._hardware = hardware
@@ -73,11 +78,21 @@ class Guide:
         self._due_mono_s = self._search_due_mono_s = self._scan_due_mono_s = -math.inf
         self._sighting_due_mono_s = self._trimmed_mono_s = self._agreed_mono_s = -math.inf
 
+    @property
+    def warning(self) -> str:
+        what = self._complaint or ("has asked for too much" if self.suspect else "")
+        if not (what and self._hardware.sun):
+            return ""
+        return (
+            f"The sun sensor {what}. Clean it, check its seat and the axes' zeros, then send "
+            "track to try it afresh."
+        )
+
     def rest(self) -> None:
         """The dish leaves the sun: any search or scan ends, and the trim is held."""
         self.offset = self._excursion = None
         self.mode = "holding" if self._hardware.sun else "none"
-        self.error_deg, self.lost, self.converging, self.warning = math.nan, False, False, ""
+        self.error_deg, self.lost, self.converging, self._complaint = math.nan, False, False, ""
         self._errors, self._wishes = [], []
         self._astray.update(False, 0.0)
         self._doubted.update(False, 0.0)
@@ -88,7 +103,8 @@ class Guide:
 
     def believe_afresh(self) -> None:
         """The sensor was seen to. It may have been wrong when the trim locked on it."""
-        self.trim.locked = False
+        self.trim.locked = self.suspect = False
+        self._doubted.update(False, 0.0)
         self._agreed_mono_s = self._search_due_mono_s = -math.inf
 
     def start_scan(self, now_mono_s: float) -> None:
@@ -144,13 +160,12 @@ class Guide:
         # A receiver that is as warm as it should be is a second witness: the sensor is wrong.
         agreed = now_mono_s - self._agreed_mono_s < AGREED_S
         self.lost = at_odds and not (agreed or self._meters.receiver_is_lit())
-        self.warning = ""
+        self._complaint = ""
         if self._doubted.update(at_odds, now_mono_s):
-            what = "does not see the sun" if seen is None else "asks for too much"
-            self.warning = (
-                f"The sun sensor {what}, so the dish points without it. "
-                "Clean it, check its seat and the axes' zeros, then send track to try it afresh."
-            )
+            if seen is None:
+                self._complaint = "does not see the sun, so the dish points without it"
+            else:
+                self.suspect = True
         may_search = self._settings.search_deg and now_mono_s >= self._search_due_mono_s
         if self._astray.update(self.lost, now_mono_s) and may_search:
             self._search_due_mono_s = now_mono_s + SEARCH_EVERY_S
@@ -166,7 +181,11 @@ class Guide:
         settings, trim = self._settings, self.trim
         calibrated = self._logbook.model_number > 0
         limit_deg = settings.trim_max_calibrated_deg if calibrated else settings.trim_max_deg
+        if self.suspect and calibrated:
+            limit_deg = max(JUMP_DEG, trim.size_deg - trim.earned_deg)
         was_locked = trim.locked
+        if was_locked and self._disbelieved and math.hypot(wish[0], wish[1]) < JUMP_DEG:
+            self.suspect = False  # It agrees again with the trim that was held.
         self._disbelieved = not trim.offer(pose, wish[0], wish[1], limit_deg, now_mono_s)
         self.mode = "holding" if self._disbelieved else "guiding"
         self.converging = not (self._disbelieved or trim.locked)
@@ -174,7 +193,7 @@ class Guide:
         if self._disbelieved:
             return
         self._trimmed_mono_s = now_mono_s
-        if was_locked and trim.locked:
+        if was_locked and trim.locked and not self.suspect:
             self._agreed_mono_s = now_mono_s
             wind = self._interlocks.channels.get("wind")
             wind_m_s = wind.value if wind and wind.valid else math.nan
