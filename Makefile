@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: docs accuracy days run test rules mutate bench lint format clean campaign soak kill-test vm-test systemd-analyze chromium
+.PHONY: run test rules mutate lint format docs campaign soak kill-test
+.PHONY: install-test vm-test systemd-analyze bench accuracy days chromium clean
 
 run: .venv/run.stamp  ## Start the demo; options go in ARGS="--port 8081"
 	$(BIN)/sunward demo $(ARGS)
@@ -39,6 +40,9 @@ soak: .venv/dev.stamp  ## A month and nine hard days with no fault, which must s
 
 kill-test: .venv/dev.stamp  ## A hundred SIGKILLs of the daemon, which must lose nothing acknowledged
 	$(BIN)/python -m tests.kills $(ARGS)
+
+install-test:  ## The demo and the simulator, installed from a wheel and from git
+	PYTHON=$(PYTHON) tests/install/run.sh
 
 vm-test:  ## The installer and the unit under real systemd, in QEMU; needs root on Debian 12
 	tests/vm/run.sh

@@ -9,13 +9,13 @@ from sim.faults import Fault
 from sim.settings import SimSettings
 from sim.weather.conditions import Weather
 from sim.world import World
+from tracker.avoidance.keepout import KeepOut
+from tracker.avoidance.resting import RestingPlaces
 from tracker.controller import Controller
 from tracker.geometry import Pose
-from tracker.keepout import KeepOut
 from tracker.memory import Memory, encode
 from tracker.operator import Operator
 from tracker.pointing.logbook import Logbook
-from tracker.resting import RestingPlaces
 from tracker.settings import TICK_S
 
 TICKS_PER_S = round(1 / TICK_S)

@@ -8,6 +8,8 @@ from safety.debounce import SWITCH_DEBOUNCE_S, Lasting
 from safety.interlocks import Inputs, Interlocks
 from safety.latch import Latch, Trip
 from safety.readings import FIRST_SAMPLE_GRACE_S
+from tracker.avoidance.keepout import KeepOut
+from tracker.avoidance.resting import RestingPlaces
 from tracker.commands import Wish
 from tracker.cooling import Cooling
 from tracker.drive import absent
@@ -16,13 +18,11 @@ from tracker.geometry import Pose, separation_deg
 from tracker.guiding.follower import Follower
 from tracker.guiding.guide import Guide
 from tracker.horizon import Horizon
-from tracker.keepout import KeepOut
 from tracker.memory import Memory, Scribe, recall
 from tracker.meters import Meters
 from tracker.mount import Mount
 from tracker.pointing.logbook import Logbook
 from tracker.ports import Hardware
-from tracker.resting import RestingPlaces
 from tracker.settings import Settings
 from tracker.sky import Sky
 from tracker.states import ON_SUN, Modes, State

@@ -10,7 +10,7 @@ from stepper.axis import Axis
 from stepper.drivers.pacer import PulseError
 from stepper.position import ENCODER_AGE_MAX_S
 from stepper.settings import AxisSettings
-from tracker.keepout import Span
+from tracker.avoidance.keepout import Span
 from tracker.ports import AxisHardware
 
 PULSE_RETRY_S = 10.0

@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from safety.causes import Findings
+from tracker.avoidance.keepout import KeepOut, Room
+from tracker.avoidance.navigator import Navigator, arrived
 from tracker.drive import Drive
 from tracker.geometry import Pose
 from tracker.homing import Homing
-from tracker.keepout import KeepOut, Room
 from tracker.memory import Memory
-from tracker.navigator import Navigator, arrived
 from tracker.ports import Hardware
 from tracker.settings import Settings
 

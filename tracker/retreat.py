@@ -10,13 +10,13 @@ from contextlib import suppress
 from safety.causes import CAUSES, STOP, Findings
 from safety.debounce import SWITCH_DEBOUNCE_S, Lasting
 from stepper.position import ENCODER_AGE_MAX_S
+from tracker.avoidance.keepout import KeepOut
+from tracker.avoidance.resting import RestingPlaces
 from tracker.drive import absent
 from tracker.geometry import Pose
-from tracker.keepout import KeepOut
 from tracker.memory import Memory, Scribe, decode
 from tracker.mount import Mount
 from tracker.ports import Hardware
-from tracker.resting import RestingPlaces
 from tracker.settings import Settings
 from tracker.sky import Sky
 

@@ -6,9 +6,9 @@ from api.cli.common import ConfigFile, Json, print_json
 from api.config import Config
 from api.errors import InputError
 from safety.budget import Race
+from tracker.avoidance.keepout import KeepOut
+from tracker.avoidance.resting import RestingPlaces
 from tracker.budget import safety_budget, second_fault_race
-from tracker.keepout import KeepOut
-from tracker.resting import RestingPlaces
 from tracker.settings_file import from_file
 
 

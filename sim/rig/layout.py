@@ -7,9 +7,9 @@ from typing import Any
 
 from sim.settings import SimSettings
 from tracker.almanac import rough_sun
+from tracker.avoidance.keepout import KeepOut
+from tracker.avoidance.resting import RestingPlaces
 from tracker.geometry import Pose, declination_deg, hour_angle_deg
-from tracker.keepout import KeepOut
-from tracker.resting import RestingPlaces
 from tracker.settings_file import Table, overlay
 from tracker.site import Site
 

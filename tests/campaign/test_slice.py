@@ -7,8 +7,8 @@ from sim.faults import parse_fault
 from tests.campaign.referee import Referee
 from tests.campaign.scenario import Scenario, draw
 from tests.support import KUALA_LUMPUR_MORNING, Sky, beside_the_sun, settings_with, utc_s
+from tracker.avoidance.keepout import KeepOut
 from tracker.commands import Command
-from tracker.keepout import KeepOut
 from tracker.mount import Mount
 from tracker.operator import Operator
 from tracker.settings_file import profile_names

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 
 from tests.support import settings_with
 from tracker.almanac import rough_sun
-from tracker.escape import plan_escape
+from tracker.avoidance.escape import plan_escape
+from tracker.avoidance.keepout import KeepOut, Room, Span
+from tracker.avoidance.resting import RestingPlaces
+from tracker.avoidance.route import plan_route
 from tracker.geometry import Pose, closest_approach_deg, nearest_turn_deg, separation_deg
-from tracker.keepout import KeepOut, Room, Span
-from tracker.resting import RestingPlaces
-from tracker.route import plan_route
 
 CONE = KeepOut.from_settings(settings_with())
 LINE = CONE._replace(line_deg=60.0, dark_deg=2.0)

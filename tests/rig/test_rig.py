@@ -19,7 +19,7 @@ from sim.rig.stepper_driver import StepperDriver
 from stepper.settings import Amt21Settings, DriveSettings
 from tests.rig.support import PATIENCE_S, until
 from tracker.almanac import rough_sun
-from tracker.keepout import KeepOut
+from tracker.avoidance.keepout import KeepOut
 from tracker.settings_file import from_file, from_table, profile_names
 
 NIPC = {"profile": "nipc"}

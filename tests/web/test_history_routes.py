@@ -58,6 +58,7 @@ async def test_an_empty_range_still_has_its_header(web):
         ("points=0", "'points'"),
         ("points=5001", "'points'"),
         ("format=xlsx", "'format'"),
+        ("since=2027-03-01T02:00Z", "only parameters are start"),
     ],
 )
 async def test_bad_queries_are_explained(web, given, words):

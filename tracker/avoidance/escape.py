@@ -4,9 +4,9 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
+from tracker.avoidance.keepout import KeepOut, Room, Span
+from tracker.avoidance.line_focus import lit_elevation_deg
 from tracker.geometry import Pose, hour_angle_deg
-from tracker.keepout import KeepOut, Room, Span
-from tracker.line_focus import lit_elevation_deg
 
 STRIDE_DEG = 1.0
 STRIDES = 200

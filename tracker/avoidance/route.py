@@ -4,8 +4,8 @@ import heapq
 from collections.abc import Sequence
 from math import asin, cos, degrees, radians, sin
 
+from tracker.avoidance.keepout import KeepOut, Room
 from tracker.geometry import Pose
-from tracker.keepout import KeepOut, Room
 
 # What stopping at a corner costs, so that fewer legs win.
 CORNER_S = 1.0

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tracker import line_focus
+from tracker.avoidance import line_focus
 from tracker.geometry import Pose, closest_approach_deg, declination_deg, separation_deg
 from tracker.settings import Settings
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from math import cos, dist, radians
 
+from tracker.avoidance.keepout import KeepOut
 from tracker.geometry import (
     Pose,
     declination_deg,
@@ -10,7 +11,6 @@ from tracker.geometry import (
     hour_angle_deg,
     nearest_turn_deg,
 )
-from tracker.keepout import KeepOut
 from tracker.settings import Settings
 
 # The tilt of the Earth's axis, and refraction at the horizon.
