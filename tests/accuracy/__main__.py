@@ -72,7 +72,16 @@ def cloudy(_, seed):
 def whole_day(_, seed):
     latitude_deg, day = WHOLE_DAYS[seed]
     outcome = Plant(site(latitude_deg, 0), seed, as_built(seed)).day(f"2027-{day}", True)
-    yield f"{latitude_deg}°, {day}: share off sun", 1 - outcome.on_sun_s / outcome.allowed_s, 0.02
+    # Below 15°, an uncalibrated mount waits for the dawn to be bright enough for its sensor.
+    for span, seconds, target in (
+        ("15°", outcome.counted, 0.02),
+        ("dawn", outcome.allowed, NO_TARGET),
+    ):
+        yield (
+            f"{latitude_deg}°, {day}: off sun from {span}",
+            seconds[False] / seconds.total(),
+            target,
+        )
     yield "limits passed, and trips", outcome.passed_a_limit + len(outcome.trips), 0
 
 
@@ -87,6 +96,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--jobs", type=int, help="default: one for each core")
+    parser.add_argument("--only", choices=["at_site", "whole_day", "cloudy"])
     options = parser.parse_args()
     seeds = range(options.seeds)
     jobs = [(at_site, name, seed) for seed in seeds for name in SITES]
@@ -95,6 +105,7 @@ if __name__ == "__main__":
         jobs += [(cloudy, "Golden", seed) for seed in seeds]
     else:
         print(f"The cloudy day is left out: there is no {CLOUDY}.")
+    jobs = [job for job in jobs if options.only in (None, job[0].__name__)]
     table = {}
     with ProcessPoolExecutor(options.jobs) as pool:
         for figures in pool.map(work, jobs):

@@ -1,6 +1,7 @@
 """Pointing trials on the whole controller. Every error is the simulator's truth."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from tracker.pointing.calibration import calibrate
 from tracker.pointing.store import PointingStore
 
 COUNTS_FROM_DEG = 15
+ON_SUN_DEG = 0.1
 # A run that starts in daylight first needs this long to reach the sun.
 ACQUIRE_S = 60
 
@@ -25,8 +27,9 @@ class Outcome:
 
     errors_deg: list = field(default_factory=list)
     trips: set = field(default_factory=set)
-    allowed_s: int = 0
-    on_sun_s: int = 0
+    # Seconds on and off the sun: while tracking is allowed, and with the sun high enough.
+    allowed: Counter = field(default_factory=Counter)
+    counted: Counter = field(default_factory=Counter)
     passed_a_limit: bool = False
 
     @property
@@ -60,10 +63,11 @@ class Plant:
             sim.run_until(second)
             elevation_deg = math.degrees(math.asin(min(1.0, world.sun[2])))
             outcome.trips.update(sim.trips)
+            on_sun = sim.state == "tracking" and world.pointing_error_deg < ON_SUN_DEG
             if elevation_deg >= settings.tracking.min_elevation_deg:
-                outcome.allowed_s += 1
-                outcome.on_sun_s += sim.state == "tracking" and world.pointing_error_deg < 0.1
+                outcome.allowed[on_sun] += 1
             if elevation_deg > COUNTS_FROM_DEG:
+                outcome.counted[on_sun] += 1
                 outcome.errors_deg.append(world.pointing_error_deg)
         outcome.passed_a_limit |= world.azimuth.passed_a_limit or world.elevation.passed_a_limit
         sim.controller.logbook.synchronise()

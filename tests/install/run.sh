@@ -16,7 +16,7 @@ try() {
     for _ in $(seq 120); do
         sleep 0.5
         url=$(grep -om1 'http://[0-9.:]*' demo.log) || continue
-        env/bin/sunward status --url "$url" --json >status.json || continue
+        env/bin/sunward status --url "$url" --json >status.json 2>/dev/null || continue
         ! grep -q '"state": "tracking"' status.json || break
     done
     grep -q '"state": "tracking"' status.json

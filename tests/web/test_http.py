@@ -164,6 +164,7 @@ async def test_a_silent_loop_gives_503_but_its_events_stay_readable(web, monkeyp
     await command(web, "stop")
     assert web.controller.commands == [Command("stop")]
     assert (await web.get("/healthz")).json() == {"ok": True}
+    assert (await web.head("/healthz")).status_code == 200
 
 
 async def test_only_stop_and_off_sun_outlive_their_503(web, monkeypatch):
