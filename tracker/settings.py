@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, model_validator
 from safety.device_settings import Outputs, Sensors, Switches
 from safety.settings import ClockSettings, LimitSettings, ReceiverSettings, Section
 from stepper.settings import AxisSettings
-from tracker.devices.bus_rules import bus_conflict
+from tracker.devices.bus_rules import bus_conflict, file_conflict
 from tracker.guiding.settings import GuidingSettings
 from tracker.pointing.settings import PointingSettings
 from tracker.site import Site
@@ -87,6 +87,12 @@ class Settings(Section):
                 raise ValueError(f'{key} = "{value}": allowed buses are {", ".join(self.buses)}')
         ports = {name: bus.port for name, bus in self.buses.items()}
         if why := bus_conflict(ports, self.azimuth.encoder, self.elevation.encoder, self.sensors):
+            raise ValueError(why)
+        return self
+
+    @model_validator(mode="after")
+    def _channels_are_used_once(self) -> Self:
+        if why := file_conflict(self.sensors):
             raise ValueError(why)
         return self
 

@@ -84,6 +84,7 @@ def test_an_unknown_code_page_in_a_value_is_not_guessed(load):
         (CLEAN + '[sensors.wind]\ndriver = "cup"', ['sensors.wind.driver = "cup"', '"pulse"']),
         (CLEAN + '[sensors.wind]\nbus = "roof"', ['sensors.wind.bus = "roof"', "weather"]),
         (CLEAN + "[azimuth.encoder]\nturns_per_axis_turn = 60", ["every 6°", "home switch"]),
+        (CLEAN + '[sensors.coolant_temp]\ndevice = "spi0.0"', ["cell_temp[1] reads the very same"]),
         (CLEAN + "[azimuth]\nhome_deg = 90", ["switches.azimuth_home is missing"]),
     ],
 )

@@ -12,7 +12,7 @@ from tracker.devices.hardware import open_hardware
 AMT21 = {"driver": "amt21", "bus": "encoders"}
 ENCODER = {"driver": "modbus", "bus": "weather", "address": 9, "counts_per_turn": 4096}
 MODBUS = {"driver": "modbus", "bus": "weather", "address": 9, "register_address": 0}
-IIO = {"driver": "iio", "device": "1-0048", "channel": "voltage0"}
+IIO = {"driver": "iio", "device": "1-0049", "channel": "voltage0"}
 LOOP = {"shunt_ohm": 150, "at_4_ma": 0, "at_20_ma": 100}
 MANUAL = (Path(__file__).parents[2] / "docs/devices.md").read_text()
 

@@ -140,12 +140,12 @@ def test_late_sensors_are_picked_up_while_another_hangs(lgpio, tmp_path):
     root = {"sysfs_root": str(tmp_path)}
     sensors = {
         "coolant_temp": {"driver": "ds18b20", "device": PROBE} | root,
-        "dni": {"driver": "iio", "device": "1-0048", "channel": "voltage0"} | root,
+        "dni": {"driver": "iio", "device": "1-0049", "channel": "voltage0"} | root,
     }
     with open_hardware(settings_in(tmp_path, sensors=sensors), tmp_path) as hardware:
         sample_of(hardware.cell_temps[0], lambda sample: "check the overlay" in sample.problem)
         iio_device(tmp_path, "spi0.0", 0, **MAX31855)
-        iio_device(tmp_path, "1-0048", 1, in_voltage0_input=900)
+        iio_device(tmp_path, "1-0049", 1, in_voltage0_input=900)
         assert sample_of(hardware.cell_temps[0]).value == 41
         assert sample_of(hardware.dni).value == 900
         assert hardware.coolant_temp.latest() is None

@@ -37,7 +37,7 @@ OTHER_DRIVERS = {
         "coolant_temp": {"driver": "ds18b20", "device": "28-0316a2794bff"},
         "wind": {
             "driver": "iio",
-            "device": "1-0048",
+            "device": "1-0049",
             "channel": "voltage0",
             "current_loop": {"shunt_ohm": 150, "at_4_ma": 0, "at_20_ma": 40},
         },

@@ -82,7 +82,7 @@ def test_the_daemon_tracks_through_upsets_and_leaves_the_sun_when_the_pump_stops
     os.kill(web_id, signal.SIGKILL)
     until(lambda: set(web_process_ids(daemon)) - {web_id})
     until_logged(daemon, "state tracking")
-    assert until(lambda: status(daemon))["state"] == "tracking"
+    until(lambda: (status(daemon) or {}).get("state") == "tracking")
     assert (start_deg + zero_deg) * (plant.axes_deg[1] + zero_deg) < 0
 
     encoders = plant.rig.wiring.encoders

@@ -1,4 +1,4 @@
-"""Which devices may share a serial bus. Imports no driver, so the settings can call it."""
+"""What devices may not share. Imports no driver, so the settings can call it."""
 
 from collections.abc import Mapping
 
@@ -43,4 +43,18 @@ def bus_conflict(
                 f"{key}.address = {device.address}: {first_reader[place]} reads the very same "
                 "value; give each its own address or register"
             )
+    return ""
+
+
+def file_conflict(sensors: Sensors) -> str:
+    """Two sensors on one chip's channel would always agree, and one would not be read at all."""
+    first_reader: dict[tuple[str, str], str] = {}
+    for key, _, _, settings in fitted_sensors(sensors):
+        if device := getattr(settings, "device", ""):
+            other = first_reader.setdefault((device, getattr(settings, "channel", "")), key)
+            if other != key:
+                return (
+                    f'{key}.device = "{device}": {other} reads the very same value; give each its '
+                    "own device or channel, or set one that is not fitted to false"
+                )
     return ""
