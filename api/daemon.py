@@ -30,6 +30,9 @@ if TYPE_CHECKING:
 
 WATCHDOG_EVERY_TICKS = 5
 LOGBOOK_WAIT_S = 5.0
+# A pause of this length may have stopped the readers too, so they get a moment to catch up.
+PAUSED_S = 1.0
+CATCH_UP_S = 0.5
 
 
 def run_daemon(settings: Config, state_dir: Path) -> bool:
@@ -119,6 +122,9 @@ def _loop(
         # After a delay, carry on from now rather than rush through the missed ticks.
         due_mono_s = max(due_mono_s + TICK_S, time.monotonic())
         time.sleep(max(0.0, due_mono_s - time.monotonic()))
+        # Or every sensor would be blamed for the pause, and latch.
+        if time.monotonic() - controller.now_mono_s > PAUSED_S:
+            time.sleep(CATCH_UP_S)
     controller.events.add("note", "The controller was told to stop.")
 
 

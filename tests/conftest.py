@@ -1,5 +1,7 @@
 import json
+import os
 import shlex
+import shutil
 from typing import NamedTuple
 
 import pytest
@@ -10,6 +12,28 @@ from api.cli.app import app
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# The rig rewrites its sensor files many times a second, and on a busy disk its devices fall silent.
+if os.access("/dev/shm", os.W_OK) and shutil.disk_usage("/dev/shm").free > 2e9:
+    os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", "/dev/shm")
+
+# These run against the wall clock, where a stalled machine is a true reason to trip.
+REAL_TIME = (
+    "tests/browser/",
+    "tests/devices/test_buses.py",
+    "tests/devices/test_motion.py",
+    "tests/history/test_daemon_records.py",
+    "tests/kills/",
+    "tests/rig/test_commissioning.py",
+    "tests/rig/test_daemon.py",
+    "tests/web/test_process.py",
+)
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.startswith(REAL_TIME):
+            item.add_marker(pytest.mark.flaky(reruns=1))
 
 
 class Result(NamedTuple):

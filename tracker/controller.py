@@ -156,6 +156,8 @@ class Controller:
         wanted = (
             state is State.PARKING or self.wish in ("park", "stow") or STOW in self.latch.responses
         )
+        if state is State.PARKING and self.mount.settled:
+            wanted = False  # It waits for the sun to clear the way.
         if self._overdue.update(wanted and state not in (State.PARKED, State.STOWED), now_mono_s):
             found["move-overdue"] = (
                 f"The dish is not parked or stowed after {self.places.longest_move_s:.0f} s."

@@ -12,6 +12,8 @@ COOLING_LOST = {"pump-stop", "mains-loss", "flow-low"}
 COOLING_WEAK = {"fan-stop", "hot-spot"}
 # Below this rate of the sun's, a jam shows in the encoder only after the deadline.
 IDLE_DEG_MIN = 0.03
+# This near to 0 °C, a sensor that fails to zero gives the right reading.
+ZERO_K = 2.0
 # Of a deadline, this much goes on believing the fault and getting up to speed.
 NOTICE_S = 3.5
 # A cell that was left to heat goes on heating while the dish, free again, turns away.
@@ -32,6 +34,11 @@ def excuse(rule, referee):
             return "elevation-only-way"
     if rule == "dark by the deadline" and _jam_is_idle(referee):
         return "idle-axis"
+    if rule == "dark by the deadline" and all(
+        fault.name == "temp-zero" and abs(referee.sensed_when_struck_c[fault.start_s]) < ZERO_K
+        for fault in referee.overdue()
+    ):
+        return "true-zero"
     return None
 
 

@@ -79,6 +79,7 @@ class Referee:
         self.held_s = -math.inf  # when the motors last could not be driven
         self.permitted_s = -math.inf
         self.dark_s = 0.0
+        self.sensed_when_struck_c = {}
         self._frozen_pulses = None
         self._outside = self._hot = False
         self._to_strike = sorted(fault.start_s for fault in scenario.faults)
@@ -104,6 +105,7 @@ class Referee:
         """The operator resets and asks for tracking until the dish is truly on the sun."""
         world, settings = self.world, self.settings
         patience_s = 300 + 2 * 420 / settings.azimuth.speed_deg_s
+        latest_s = world.elapsed_s + 7200 * bool(settings.receiver.line_half_length_deg)
         for _ in range(int(patience_s / RESET_EVERY_S)):
             self.command(Command("reset", world.azimuth.angle_deg, world.elevation.angle_deg))
             self.command(Command("track"))
@@ -114,6 +116,9 @@ class Referee:
                 rough_sun(settings.site, world.utc_s).elevation_deg
                 < settings.tracking.min_elevation_deg
             )
+            # A line's band may cover the park position until the sun is well down.
+            while night and self.sim.state == "parking" and world.elapsed_s < latest_s:
+                self.sim.run_until(world.elapsed_s + RESET_EVERY_S, self.watch)
             if night and self.sim.state == "parked" and not self.sim.trips:
                 return
         self.report("tracking resumes", f"{self.sim.state} {self.sim.trips}")
@@ -122,7 +127,9 @@ class Referee:
         world, controller = self.world, self.sim.controller
         now_s, active = world.elapsed_s, world.faults.active
         while self._to_strike and now_s + TICK_S >= self._to_strike[0]:
-            self.verdict.struck_in.append(self.sim.state if self._to_strike.pop(0) else "starting")
+            start_s = self._to_strike.pop(0)
+            self.verdict.struck_in.append(self.sim.state if start_s else "starting")
+            self.sensed_when_struck_c[start_s] = world.receiver.sensed_c[0]
         was_hot, self._hot = self._hot, world.receiver.cell_c >= self.settings.receiver.damage_c
         if self._hot and not was_hot:
             self.report("cell under its limit", f"{world.receiver.cell_c:.1f} °C")

@@ -132,8 +132,10 @@ def test_the_heartbeat_stops_with_the_loop_and_safe_clears_up_after_sigkill(buil
     os.waitpid(daemon.pid, os.WUNTRACED)
     assert_no_heartbeat()
     beats = plant.heartbeats
+    plant.wait(1.6)
     daemon.send_signal(signal.SIGCONT)
-    until(lambda: plant.heartbeats > beats + 2)
+    until(lambda: plant.heartbeats > beats + 5)
+    assert "encoder:" not in daemon.log.read_text()  # The pause is not blamed on the devices.
     since_utc_s = time.time()
     daemon.kill()
     daemon.wait()
