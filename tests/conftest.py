@@ -26,6 +26,7 @@ REAL_TIME = (
     "tests/kills/",
     "tests/rig/test_commissioning.py",
     "tests/rig/test_daemon.py",
+    "tests/rig/test_rig.py",
     "tests/web/test_process.py",
 )
 

@@ -203,7 +203,8 @@ def a_hung_loop_is_killed_made_safe_and_restarted():
     assert plant.world.pointing_error_deg > plant.settings.tracking.off_sun_deg
     assert plant.world.relays["pump"]
     assert "Watchdog timeout" in journal()
-    assert " in _loop" in journal()
+    # Not the whole dump: Python reads threads that still run, and may crash half-way.
+    assert "Fatal Python error: Aborted" in journal()
     until(lambda: "is not valid TOML" in journal())
     SETTINGS.write_text(settings)
     until_tracking()
