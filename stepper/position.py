@@ -96,8 +96,10 @@ class Position:
 
     def update(self, now_mono_s: float, steps_deg: float) -> None:
         """Bring the angle up to date. Call it every tick, with or without a sample."""
-        heard_mono_s = max(self.encoder_mono_s, self._start_mono_s)
-        self.encoder_lost = now_mono_s - heard_mono_s > ENCODER_AGE_MAX_S
+        self.encoder_lost = (
+            now_mono_s - self.encoder_mono_s > ENCODER_AGE_MAX_S
+            and now_mono_s - self._start_mono_s > ENCODER_AGE_MAX_S
+        )
         if self.encoder_lost and math.isnan(self.offset_deg) and self._remembered_deg is not None:
             self._found = True
             self._set_offset(self._remembered_deg - steps_deg)
@@ -114,12 +116,18 @@ class Position:
         error_deg = measured_deg - self.offset_deg
         # The offset began as one noisy sample, so at first it is a plain mean.
         self._samples += 1
-        gain = max(1 / self._samples, min(SLIP_GAIN, (mono_s - self.encoder_mono_s) / SMOOTHING_S))
-        self.offset_deg += error_deg * (SLIP_GAIN if abs(error_deg) > SLIP_DEG else gain)
+        gain = (mono_s - self.encoder_mono_s) / SMOOTHING_S
+        if not -SLIP_DEG <= error_deg <= SLIP_DEG:
+            gain = SLIP_GAIN
+        elif gain > SLIP_GAIN or gain * self._samples < 1:
+            gain = max(1 / self._samples, min(SLIP_GAIN, gain))
+        self.offset_deg += error_deg * gain
         # The trusted offset follows only as the axis travels, so a stall cannot drag it along.
         allowed_deg = SLIP_ALLOWED * travel_deg
         lag_deg = self.offset_deg - self._trusted_offset_deg
-        self._trusted_offset_deg += max(-allowed_deg, min(allowed_deg, lag_deg))
+        if not -allowed_deg <= lag_deg <= allowed_deg:
+            lag_deg = math.copysign(allowed_deg, lag_deg)
+        self._trusted_offset_deg += lag_deg
         self.encoder_mono_s = mono_s
         self._witness = (math.nan, 0.0, 0)
 

@@ -122,7 +122,8 @@ class Controller:
         return self.permitted and self.separation_deg < LIT_DEG and not self.guide.lost
 
     def _read(self, now_mono_s: float) -> None:
-        hardware, found = self.hardware, Findings()
+        hardware = self.hardware
+        found: Findings = {}
         if step_s := self.sky.read(now_mono_s, found):
             self._clock_stepped(step_s)
         self.mount.read(now_mono_s, found)
@@ -193,7 +194,7 @@ class Controller:
     def _still_missing(self) -> str:
         if not self.sky.precise:
             return "the sun's path to be computed"
-        if not self.places.reachable(self.places.on_axes(self.sky.aim, self.mount.pose)):
+        if not self.places.can_face(self.sky.aim):
             return "the sun to come within the travel"
         return self.interlocks.waiting_for()
 

@@ -128,7 +128,7 @@ class Mount:
         for drive in self.drives:
             drive.motor.halt()
 
-    def follow(self, target: Pose, leads_deg: tuple[float, float]) -> None:
+    def follow(self, target: tuple[float, float], leads_deg: tuple[float, float]) -> None:
         """Head straight for a pose. Only with permission: this ignores the cone."""
         self.azimuth.go(target[0], 0.0, leads_deg[0])
         self.elevation.go(target[1], 0.0, leads_deg[1])

@@ -49,11 +49,15 @@ class Band:
 
     def brightest(self, shift_m: float) -> float:
         """The flux on the cell nearest to the image's centre, as a share of the flat top's."""
-        return min(1.0, (self.reach_m - shift_m) / (self._edge_m - self._flat_m))
+        share = (self.reach_m - shift_m) / (self._edge_m - self._flat_m)
+        return share if share < 1.0 else 1.0
 
     def share(self, shift_m: float, target_m: float) -> float:
         """The share of the light that falls on a target of this width."""
-        return self._up_to(shift_m + target_m / 2) - self._up_to(shift_m - target_m / 2)
+        half_m = target_m / 2
+        if shift_m + self._edge_m <= half_m:
+            return 1.0
+        return self._up_to(shift_m + half_m) - self._up_to(shift_m - half_m)
 
     def _up_to(self, at_m: float) -> float:
         """The share between the centre and a point, signed."""

@@ -93,6 +93,12 @@ class RestingPlaces:
         (left_deg, right_deg), (low_deg, high_deg) = self._azimuth_deg, self._elevation_deg
         return left_deg <= pose[0] <= right_deg and low_deg <= pose[1] <= high_deg
 
+    def can_face(self, direction: Pose) -> bool:
+        """Whether any turn of this direction is within the travel."""
+        (left_deg, right_deg), (low_deg, high_deg) = self._azimuth_deg, self._elevation_deg
+        within_turn = (direction[0] - left_deg) % 360.0 <= right_deg - left_deg
+        return within_turn and low_deg <= direction[1] <= high_deg
+
     def within_travel(self, pose: Pose) -> Pose:
         (left_deg, right_deg), (low_deg, high_deg) = self._azimuth_deg, self._elevation_deg
         return Pose(max(left_deg, min(right_deg, pose[0])), max(low_deg, min(high_deg, pose[1])))

@@ -58,7 +58,7 @@ class Follower:
         if self._overhead or guide.offset is not None:
             self._mount.follow(target, (0.0, 0.0))
         else:
-            held = Pose(target[0] - self._held_deg[0], target[1] - self._held_deg[1])
+            held = (target[0] - self._held_deg[0], target[1] - self._held_deg[1])
             self._mount.follow(held, self._leads_deg)
 
         off_deg = separation_deg(pose, target)
