@@ -75,4 +75,5 @@ def _jam_is_idle(referee):
         axes = fault.axes if fault.name == "encoder-frozen" else [fault.name.removeprefix("jam-")]
         if not idle.issuperset(axes):
             return False
-    return world.pointing_error_deg < referee.on_sun_deg
+    # Once it is found, the dish is leaving the sun, and the escape time judges that.
+    return world.pointing_error_deg < referee.on_sun_deg or referee.permitted_s < world.elapsed_s
