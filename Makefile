@@ -113,7 +113,7 @@ constraints:  ## Renew every pinned version; ARGS="--upgrade-package numpy" rene
 	$(PYTHON) -m venv build/uv
 	build/uv/bin/python $(PINNED) uv
 	build/uv/bin/uv pip compile --quiet --universal --no-header --python-version 3.11 \
-		--all-extras --group tools --output-file constraints.txt pyproject.toml \
+		--all-extras --group tools --group mitsuba --output-file constraints.txt pyproject.toml \
 		$(or $(ARGS),--upgrade)
 
 # Made anew, so that no package stays after its pin has gone. Python 3.11 adds its own setuptools.
