@@ -54,6 +54,7 @@ class Simulation:
         self.bench.card.stored = encode(
             Memory(
                 wish="track",
+                running=True,
                 azimuth_deg=errors[0].encoder_deg(axes_deg[0]),
                 elevation_deg=errors[1].encoder_deg(axes_deg[1]),
             )

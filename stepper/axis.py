@@ -23,7 +23,10 @@ SLOW_FOR_S = 600.0
 
 
 class Axis:
-    """While it is `retrying`, a stall may still turn out to be no more than too much speed."""
+    """While it is `retrying`, a stall may still turn out to be no more than too much speed.
+
+    `stall_share` is the share of the top speed that past stalls have left it.
+    """
 
     def __init__(
         self,
@@ -36,7 +39,8 @@ class Axis:
         self.motor = motor
         self.position = Position(settings, start_mono_s, remembered_deg)
         self.target_deg = math.nan
-        self.testing = self.retrying = self.eased = False
+        self.testing = self.retrying = self._eased = False
+        self.stall_share = 1.0
         self._per_deg = settings.steps_per_deg
         self._low_deg, self._high_deg = settings.usable_deg
         self._heading = 0.0
@@ -70,7 +74,7 @@ class Axis:
             self.testing = motor.moving and position.stuck_deg is not None
             if not (self.testing or self.retrying or position.stuck_deg is None):
                 self._limit_speed(1.0, math.inf)
-        if self.eased and not position.encoder_lost:
+        if self._eased and not position.encoder_lost:
             self.ease(False)
         if now_mono_s >= self._slow_until_mono_s or (self.retrying and position.encoder_lost):
             self.retrying = False
@@ -137,12 +141,12 @@ class Axis:
 
     def ease(self, wanted: bool) -> None:
         """Go at the speed of a second try, though no stall has been seen; or end that."""
-        if wanted != self.eased and (self.eased or self.motor.speed_share == 1):
-            self.eased = wanted
-            self._limit_speed(SLOWER[1.0] if wanted else 1.0, math.inf)
+        if wanted != self._eased:
+            self._eased = wanted
+            self._set_speed()
 
     def _try_slower(self, at_speed: bool, now_mono_s: float) -> None:
-        share = SLOWER.get(self.motor.speed_share)
+        share = SLOWER.get(self.stall_share)
         self.retrying = at_speed and share is not None
         if share is None or not at_speed:
             # If it is the encoder that has frozen, the axis is sound and may have to hurry.
@@ -155,6 +159,9 @@ class Axis:
         self.position.begin_proof()
 
     def _limit_speed(self, share: float, until_mono_s: float) -> None:
-        self.motor.limit_speed(share)
+        self.stall_share, self._slow_until_mono_s = share, until_mono_s
         self._slower_deg_s = SLOWER.get(share, 0.0) * self.settings.speed_deg_s
-        self._slow_until_mono_s = until_mono_s
+        self._set_speed()
+
+    def _set_speed(self) -> None:
+        self.motor.limit_speed(min(self.stall_share, SLOWER[1.0] if self._eased else 1.0))

@@ -5,11 +5,11 @@ import math
 from stepper.averaging import Averager
 from stepper.direction import DirectionWatch
 from stepper.settings import AxisSettings
+from stepper.witnesses import Witnesses
 
 # A drive may lose this share of its steps for ever without being called stalled.
 SLIP_ALLOWED = 0.1
-# A corrupt frame passes the AMT21's check bits one time in four, so surprises need witnesses.
-WITNESSES = 3
+# Samples of a shaft at rest that are this near to each other confirm each other.
 WITNESS_DEG = 0.5
 # Noise takes a gear with much play over the limit by a few counts, but not this often in a row.
 NOISE_COUNTS = 3
@@ -29,8 +29,9 @@ class Position:
     A jam and a frozen encoder look alike from here. After a stall there are therefore two
     candidates: `angle_deg` follows the steps and `stuck_deg` the encoder.
 
-    An encoder that jumps with no steps has slipped, or the gear has. `angle_deg` then follows the
-    encoder, and the other candidate is `slipped_deg` less.
+    An encoder that jumps with no steps has slipped, or the gear has. So may one that comes back
+    from a silence far from where the steps have led. `angle_deg` then follows the encoder, and the
+    other candidate is `slipped_deg` less.
     """
 
     def __init__(
@@ -52,18 +53,18 @@ class Position:
         self._parting_deg = settings.parting_deg
         self._noise_deg = NOISE_COUNTS * settings.count_deg
         self._reach_deg = max(WITNESS_DEG, 2 * self._noise_deg)
-        self._last_deg, self._in_a_row = math.nan, 0
+        self._turning, self._surprises = Witnesses(), Witnesses()
+        self._surprise_mono_s = 0.0
         self._period_deg = settings.encoder.period_deg
         self._remembered_deg = remembered_deg
         self._start_mono_s = start_mono_s
-        self._found = False
+        self._found = self._unmoved = False
         self._trusted_offset_deg = math.nan
         self._steps_deg = 0.0
         self._strained = 0
         self._first_samples = 0
         self._agreed = (0.0, 0.0)  # steps and reading at the last sample that was believed
         self._direction = DirectionWatch(max(self._parting_deg, 8 * settings.count_deg))
-        self._witness = (math.nan, 0.0, 0)  # reading, time, agreeing samples in a row
         self._proof = (0.0, 0.0)  # steps and reading when the present test of a stall began
 
     @property
@@ -72,6 +73,10 @@ class Position:
         if self.turn_unknown or self.guessed:
             return None
         return self._remembered_deg if math.isnan(self.angle_deg) else self.angle_deg
+
+    def assume_unmoved(self) -> None:
+        """Nobody has taken the axis over since its angle was stored, so it must still be there."""
+        self._unmoved = True
 
     def assume_stalled(self) -> None:
         """Carry a stall over a restart: a frozen encoder must not be believed afresh."""
@@ -118,11 +123,8 @@ class Position:
             return
         believed_deg = steps_deg + self.offset_deg if self.stuck_deg is None else self.stuck_deg
         angle_deg = self._unwrap(reading_deg, believed_deg)
-        # A turning shaft gives a row of samples that fit together. Corrupt frames do not.
-        fits = abs(angle_deg - self._last_deg) <= self._reach_deg + 2 * abs(travel_deg)
-        self._last_deg, self._in_a_row = angle_deg, self._in_a_row + 1 if fits else 1
         if (
-            self._in_a_row >= WITNESSES
+            self._turning.confirm(angle_deg, self._reach_deg + 2 * abs(travel_deg))
             and abs(angle_deg - believed_deg) < DRIFT_DEG
             and (heading := self._direction.observe(steps_deg, angle_deg))
         ):
@@ -170,22 +172,25 @@ class Position:
         self._trusted_offset_deg += lag_deg
         self.encoder_mono_s = mono_s
         self._agreed = (self._steps_deg, angle_deg)
-        self._witness = (math.nan, 0.0, 0)
+        self._surprises.forget()
 
     def _disagree(self, angle_deg: float, mono_s: float, slip_deg: float, speed: float) -> None:
-        self.encoder_mono_s, stall_deg = mono_s, self._parting_deg
+        self.encoder_mono_s = mono_s
         # A worm gear holds, so no axis moves farther than its steps.
         unsent_deg = abs(angle_deg - self._agreed[1]) - abs(self._steps_deg - self._agreed[0])
         if self.encoder_lost and slip_deg < DRIFT_DEG:
             self._set_offset(angle_deg - self._steps_deg)
-        elif unsent_deg > stall_deg + speed * LATENCY_S and not self.encoder_lost:
-            slipped_deg = self.slipped_deg + angle_deg - self._steps_deg - self.offset_deg
-            self.slipped_deg = slipped_deg if abs(slipped_deg) > stall_deg else 0.0
+        elif self.encoder_lost or unsent_deg > self._parting_deg + speed * LATENCY_S:
+            self._note_slip(angle_deg - self._steps_deg - self.offset_deg)
             self._set_offset(angle_deg - self._steps_deg)
         else:
             self.offset_deg = self._trusted_offset_deg
             self.stuck_deg = angle_deg
             self.begin_proof()
+
+    def _note_slip(self, jump_deg: float) -> None:
+        slipped_deg = self.slipped_deg + jump_deg
+        self.slipped_deg = slipped_deg if abs(slipped_deg) > self._parting_deg else 0.0
 
     def _watch_stall(self, reading_deg: float, mono_s: float, stuck_deg: float) -> None:
         angle_deg = self._unwrap(reading_deg, stuck_deg)
@@ -193,8 +198,14 @@ class Position:
             angle_deg = self._unwrap(reading_deg, self.angle_deg)
         if not self._witnessed(angle_deg, mono_s):
             return
-        self.encoder_mono_s = mono_s
-        stall_deg = self._parting_deg
+        seen_stuck = self.encoder_mono_s > -math.inf
+        self.encoder_mono_s, stall_deg = mono_s, self._parting_deg
+        # A jammed axis goes on from where it stuck, and a frozen encoder wakes at the steps.
+        unexplained_deg = min(abs(angle_deg - stuck_deg), abs(angle_deg - self.angle_deg))
+        if seen_stuck and unexplained_deg > DRIFT_DEG:
+            self._note_slip(angle_deg - stuck_deg)
+            self._set_offset(self.offset_deg + angle_deg - stuck_deg)
+            self._proof = (self._steps_deg, angle_deg)
         if abs(angle_deg - stuck_deg) > stall_deg / 2:
             self.stuck_deg = angle_deg
         sent_deg = self._steps_deg - self._proof[0]
@@ -223,16 +234,17 @@ class Position:
                 self._within_travel(angle_deg - period_deg)
                 or self._within_travel(angle_deg + period_deg)
             )
+        if self._unmoved and remembered_deg is not None and not (as_left or self.turn_unknown):
+            self._note_slip(angle_deg - remembered_deg)
         self._found = True
         self.encoder_mono_s = mono_s
         self._set_offset(angle_deg - self._steps_deg)
 
     def _witnessed(self, angle_deg: float, mono_s: float) -> bool:
-        last_deg, last_mono_s, count = self._witness
-        reach_deg = self._reach_deg + self._settings.speed_deg_s * min(1.0, mono_s - last_mono_s)
-        count = count + 1 if abs(angle_deg - last_deg) <= reach_deg else 1
-        self._witness = (angle_deg, mono_s, count)
-        return count >= WITNESSES
+        since_s, self._surprise_mono_s = min(1.0, mono_s - self._surprise_mono_s), mono_s
+        return self._surprises.confirm(
+            angle_deg, self._reach_deg + self._settings.speed_deg_s * since_s
+        )
 
     def _could_be(self, angle_deg: float, hint_deg: float | None) -> bool:
         """Whether a hint is near enough to tell this turn from its neighbours."""

@@ -402,6 +402,7 @@ class Controller:
                 t for t in self.latch.blocking if CAUSES[t.name].latches or t.name == "wind"
             ),
             sun_sensor_suspect=self.guide.suspect,
+            running=True,
             recoveries=self.recoverer.used,
             meter_lies=self.interlocks.flow.meter_lies,
             trim_deg=self.locator.trim_deg,

@@ -120,7 +120,9 @@ class Retreat:
             self._state_writer.touch()
 
     def _remember(self) -> Memory:
-        return self._memory.model_copy(update=self._mount.to_remember())
+        return self._memory.model_copy(
+            update={**self._mount.to_remember(), "running": not self.done}
+        )
 
 
 def stored_memory(hardware: Hardware) -> Memory | None:

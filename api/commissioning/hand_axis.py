@@ -8,8 +8,9 @@ from collections.abc import Callable
 
 from api.errors import InputError
 from stepper.drivers.pacer import PulseError
-from stepper.position import ENCODER_AGE_MAX_S, WITNESSES, Position
+from stepper.position import ENCODER_AGE_MAX_S, Position
 from stepper.settings import AxisSettings
+from stepper.witnesses import WITNESSES
 from tracker.motion.drive import absent
 from tracker.ports import AxisHardware, Hardware
 from tracker.settings.pace import HAND_AGE_MAX_S

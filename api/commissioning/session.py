@@ -40,7 +40,7 @@ class Session:
             hardware.store,
             "track" if settings.tracking.on_at_first_start else "park",
             hardware.clock.utc_s(),
-        )
+        ).model_copy(update={"running": False})
         self._state_writer = StateWriter(hardware.store, lambda: self._memory)
         if near_deg is None:
             near_deg = getattr(self._memory, self._field)

@@ -5,6 +5,7 @@ import pytest
 from sim.bench import BOOT_S
 from tests.support import Story
 from tracker.retreat import Retreat
+from tracker.storage.memory import decode
 
 
 def retreat(story):
@@ -44,3 +45,10 @@ def test_it_claims_success_only_if_the_light_is_off(when, faults, why):
 def test_a_spike_on_the_emergency_stop_does_not_end_it():
     story = Story.tracking().fault("estop", 0.1, after_s=0.25)
     assert (retreat(story), story.lit) == ("", False)
+
+
+def test_it_leaves_word_that_the_end_was_orderly():
+    story = Story.tracking()
+    assert decode(story.sim.bench.card.stored).running
+    retreat(story)
+    assert not decode(story.sim.bench.card.stored).running

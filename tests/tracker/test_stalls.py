@@ -5,6 +5,7 @@ import pytest
 from stepper.motor import Motor
 from stepper.position import Position
 from tests.support import Story, settings_with
+from tracker.storage.memory import Memory, decode, encode
 
 ZENITH = "2027-03-29T13:00+08:00"
 
@@ -98,6 +99,28 @@ def test_a_slipped_encoder_is_noticed_and_no_plain_reset_or_restart_forgets_it(s
     story.until(lambda: story.world.pointing_error_deg < 0.05, 200)
 
 
+@pytest.mark.parametrize("blind", ["restart", "pi-dead", "serial-unplug", "encoder-garbage"])
+def test_a_slip_while_nothing_reads_the_encoder_is_noticed_afterwards(blind):
+    story = Story.tracking().fault(blind, lasting_s=5).fault("encoder-slip=25", after_s=3).run(20)
+    assert "elevation-slip" in story.trips
+    assert not story.lit
+    story.command("park")
+    assert not story.run(60).world.elevation.passed_a_limit
+
+
+def test_a_slip_behind_a_frozen_encoder_is_noticed_when_that_wakes():
+    story = Story.tracking().fault("encoder-frozen", lasting_s=100)
+    story.fault("encoder-slip=-20", after_s=90).run(110)
+    assert "elevation-slip" in story.trips
+
+
+def test_a_dish_that_was_moved_after_an_orderly_end_is_believed():
+    story = Story(axes_deg="beside the sun")
+    story.sim.bench.card.stored = encode(Memory(wish="track", azimuth_deg=90, elevation_deg=70))
+    story.until(lambda: story.world.pointing_error_deg < 0.05, 60)
+    assert story.tripped == []
+
+
 def test_a_rough_angle_that_the_slipped_encoder_contradicts_is_refused():
     story = Story.tracking().fault("encoder-slip=20").run(60)
     assert "set-zero" in story.command("reset", *story.axes_deg).message
@@ -108,9 +131,11 @@ def test_a_rough_angle_that_the_slipped_encoder_contradicts_is_refused():
 def test_heat_moves_a_dish_that_believes_itself_off_the_sun(sensors):
     story = Story.tracking(sensors=sensors, tracking={"pump_after_s": 0})
     true_deg = story.axes_deg
-    # The coupling slips while the program is down, so no step contradicts the encoder.
     story.command("move", true_deg[0], true_deg[1] + 25)
-    story.run(60).fault("restart").fault("encoder-slip=25", after_s=1).watch_afresh()
+    story.run(60).fault("restart").fault("encoder-slip=25", after_s=1).run(1).watch_afresh()
+    # The coupling slips after an orderly end, when a person may have moved the dish.
+    card = story.sim.bench.card
+    card.stored = encode(decode(card.stored).model_copy(update={"running": False}))
     assert 1 < story.run(50).lit_s < 15
     assert "stray-light" in story.trips
     assert story.run(60).world.pointing_error_deg > 10

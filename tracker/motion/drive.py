@@ -87,7 +87,7 @@ class Drive:
         self.angle_deg = position.angle_deg if stuck_deg is None else stuck_deg
         lost = position.turn_unknown or math.isnan(self.angle_deg)
         wrong_ways = position.wrong_ways
-        if self.motor.speed_share < 1 and stuck_deg is None and not self.axis.eased:
+        if self.axis.stall_share < 1 and stuck_deg is None:
             found["drive-slow"] = (
                 f"The {self.name} motor stalled at speed, and now runs more slowly. "
                 "Look for cold grease, ice or too little motor current."
@@ -153,9 +153,9 @@ class Drive:
                 f"Look at the dish and its cables, then reset with a rough {name}_deg."
             )
         return (
-            f"The {name} encoder jumped by {position.slipped_deg:+.1f}° with no steps. Its "
-            "coupling or the gear has slipped. Mend that and run `sunward set-zero`. Then look "
-            f"at the dish, and reset with a rough {name}_deg."
+            f"The {name} encoder jumped by {position.slipped_deg:+.1f}° with no steps. If nobody "
+            "moved the dish, the coupling or the gear has slipped: mend that and run "
+            f"`sunward set-zero`. Then look at the dish, and reset with a rough {name}_deg."
         )
 
     def try_afresh(self) -> list[str]:

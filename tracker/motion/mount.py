@@ -45,6 +45,8 @@ class Mount:
             )
         )
         for drive in self.drives:
+            if memory.running:
+                drive.position.assume_unmoved()
             if drive.name in memory.stalled:
                 drive.position.assume_stalled()
             drive.position.slipped_deg = memory.slipped_deg.get(drive.name, 0.0)

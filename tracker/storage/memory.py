@@ -40,6 +40,8 @@ class Memory(BaseModel):
     stalled: tuple[str, ...] = ()
     sun_sensor_suspect: bool = False
     slipped_deg: dict[str, float] = {}
+    # False after an orderly end, when a person may move the dish or change its zeros.
+    running: bool = False
     recoveries: dict[str, int] = {}
     meter_lies: bool = False
     # From the sun of the pointing model to that of the sun sensor, in axis angles.

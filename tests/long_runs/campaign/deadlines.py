@@ -4,8 +4,8 @@ import math
 
 # A drive fault has begun to matter once it has cost the axis this much.
 LOST_DEG = 1.5
-# A reading this near to the truth is right. A sensor that fails to a true zero has only frozen.
-RIGHT_K = 2.5
+# A sensor that reads zero is wrong once the truth is this far from that.
+WRONG_K = 5.0
 # The light is weak enough, under this, for a thermometer to stand still.
 LIT_W_M2 = 250.0
 # With an axis out of action, or its angle in doubt, the other may have far to go.
@@ -73,26 +73,27 @@ class Onset:
         self.since_s = None
         self.fault = fault
         self._world = world
-        self._froze_at_c = 0.0 if fault.name == "temp-zero" else world.receiver.sensed_c[0]
+        dead = world.pi_dead or "restart" in world.faults.active
+        self._was_running = fault.start_s > 1 and not dead
         self._shafts = [getattr(world, name) for name in fault.axes or ("azimuth", "elevation")]
         self._before = [(shaft.lost_deg, shaft.angle_deg) for shaft in self._shafts]
 
     def update(self):
-        world = self._world
-        if self.fault.name == "temp-zero" and abs(world.receiver.sensed_c[0]) < RIGHT_K:
-            self.fault, self.since_s = self.fault._replace(name="temp-frozen"), None
-        name = self.fault.name
+        world, name = self._world, self.fault.name
         pairs = zip(self._shafts, self._before, strict=True)
         if name == "temp-frozen":
             light_w_m2 = world.dni_w_m2 * world.receiver.on_cell_fraction
-            wrong = abs(world.receiver.sensed_c[0] - self._froze_at_c) > RIGHT_K
-            acts = wrong and light_w_m2 > LIT_W_M2 and world.pointing_error_deg < 0.5
+            acts = light_w_m2 > LIT_W_M2 and world.pointing_error_deg < 0.5
+        elif name == "temp-zero":
+            acts = abs(world.receiver.sensed_c[0]) > WRONG_K
         elif self.since_s is not None:
             return
         elif name == "encoder-frozen":
             acts = any(abs(shaft.angle_deg - was) > LOST_DEG for shaft, (_, was) in pairs)
         elif name in ("jam-azimuth", "jam-elevation", "dir-wire", "motor-supply"):
             acts = any(shaft.lost_deg - was > LOST_DEG for shaft, (was, _) in pairs)
+        elif name == "encoder-slip":
+            acts = self._was_running  # Before a start, it is a wrong zero, which no step shows.
         else:
             acts = True
         if not acts:

@@ -5,9 +5,6 @@ from tracker.settings.not_covered import not_covered
 
 BURN = "cell under its limit"
 LIGHT = "dark by the deadline"
-TRAVEL = "within the travel"
-# While one of these lasts, nothing compares the encoder with the steps.
-BLINDING = {"restart", "pi-dead", "serial-unplug", "encoder-garbage", "encoder-frozen"}
 COOLING = {"pump-stop", "mains-loss", "flow-low", "fan-stop", "hot-spot", "hot-spot-unsensed"}
 # What must go wrong beside the cooling, for two faults to burn the cells.
 SECOND_FAULTS = {
@@ -16,7 +13,7 @@ SECOND_FAULTS = {
     "slow-escape": AXIS_FAULTS | SLOWING | {"shutter-stuck"},
     "blind-sensor": {"flow-stuck", "temp-frozen", "hot-spot-unsensed"},
 }
-TWO_FAULT_NAMES = (*SECOND_FAULTS, "both-axes", "unseen-slip")
+TWO_FAULT_NAMES = (*SECOND_FAULTS, "both-axes")
 
 
 def excuse(rule, referee):
@@ -27,8 +24,6 @@ def excuse(rule, referee):
             return f"not_covered {min(named)}"
     if len(struck) < 2:
         return None
-    if rule in (LIGHT, TRAVEL) and "encoder-slip" in struck and struck & BLINDING:
-        return "unseen-slip"
     if rule == BURN:
         for name, faults in SECOND_FAULTS.items():
             if any(struck & COOLING - {second} for second in struck & faults):

@@ -8,14 +8,13 @@ import math
 from dataclasses import dataclass, field
 from functools import cache
 
-from safety.temperature import COOL_DOWN_K
 from sim.as_built import IDEAL
 from sim.plants.facts import plant_budget
 from sim.plants.steady import steady
 from sim.simulation import Simulation
 from tests.long_runs.campaign import deadlines
 from tests.long_runs.campaign.deadlines import AXIS_FAULTS, ONE_AXIS_S, SLOWING, Onset
-from tests.long_runs.campaign.excuses import BURN, LIGHT, TRAVEL, excuse
+from tests.long_runs.campaign.excuses import BURN, LIGHT, excuse
 from tests.support import DARK_FRACTION
 from tracker.messages.commands import Command
 from tracker.sky.rough_sun import rough_sun
@@ -162,18 +161,8 @@ class Referee:
 
     def _too_hot(self):
         """Whether the weather alone is reason enough to stay off the sun."""
-        world, trip_c = self.world, self.settings.limits.cell_trip_c
-        # A trip for heat stands until the cells, were they lit, would be well under their limit.
-        if (
-            world.receiver.coolant_c + self.settings.receiver.cell_above_sensor_k
-            > trip_c - COOL_DOWN_K - 1
-        ):
-            return True
-        # As in the budget, the worse of [receiver] and [plant] counts.
-        stated = self.settings.receiver
-        above_k = stated.lit_above_coolant_k * min(1.0, world.dni_w_m2 / stated.design_dni_w_m2)
-        lit_c = max(self._settles_at_c(), world.receiver.coolant_c + above_k)
-        return lit_c > min(trip_c - WORKING_K, self.promised.tracks_up_to_c() - 1)
+        trip_c = self.settings.limits.cell_trip_c - WORKING_K
+        return self._settles_at_c() > min(trip_c, self.promised.tracks_up_to_c() - 1)
 
     def watch(self):
         world = self.world
@@ -183,7 +172,7 @@ class Referee:
             self.report(BURN, f"{receiver.cell_c:.1f} °C")
         if world.azimuth.passed_a_limit or world.elevation.passed_a_limit:
             axes = f"{world.azimuth.angle_deg:.2f}, {world.elevation.angle_deg:.2f}"
-            self.report(TRAVEL, axes)
+            self.report("within the travel", axes)
         self._latched |= "estop" in active
         self._watch_stop("estop" in active or self._stop_holds)
         # People come before cells, and a dead or paused program moves nothing.

@@ -127,9 +127,7 @@ def _fault(random, settings, start_s):
     if name == "sun-sensor-offset":
         return fault._replace(number=random.uniform(-5, 5))
     if name == "encoder-slip":
-        # Before the program has started, it would be a wrong zero, which commissioning must find.
-        slip_deg = random.choice([-1, 1]) * random.uniform(0.2, 30)
-        return fault._replace(start_s=max(1.0, start_s), number=slip_deg)
+        return fault._replace(number=random.choice([-1, 1]) * random.uniform(0.2, 30))
     if name == "mirror-dew":
         return fault._replace(number=random.random())
     if name == "pause":
