@@ -29,6 +29,22 @@ def bars(names: Sequence[str], y_title: str, curves: Curves) -> go.Figure:
     return figure.update_xaxes(type="category")
 
 
+def heat_map(
+    x: Sequence[float], y: Sequence[float], title: str, rows: Sequence[Sequence[float]]
+) -> go.Figure:
+    colours = go.Heatmap(x=x, y=y, z=rows, zmin=0, colorscale="Inferno", colorbar_title=title)
+    figure = _figure("", [colours]).update_xaxes(range=[x[0], x[-1]], constrain="domain")
+    figure.update_yaxes(range=[y[0], y[-1]])
+    return figure.update_layout(height=520, showlegend=False, hovermode="closest")
+
+
+def mark_rectangle(figure: go.Figure, width: float, height: float, name: str) -> None:
+    """About the origin."""
+    corners = {"x0": -width / 2, "x1": width / 2, "y0": -height / 2, "y1": height / 2}
+    label = {"text": name, "textposition": "top left", "font_color": COLOURS[2]}
+    figure.add_shape(type="rect", line_color=COLOURS[2], label=label, **corners)
+
+
 def mark_point(figure: go.Figure, x: float, y: float, name: str) -> None:
     figure.add_scatter(x=[x], y=[y], name=name, mode="markers", marker={"size": 12})
 
@@ -55,7 +71,7 @@ def write_page(path: Path, title: str, notes: Sequence[str], figures: Sequence[g
         raise InputError(f"--plot {path} cannot be written: {error.strerror}") from None
 
 
-def _figure(y_title: str, traces: Sequence[go.Scatter | go.Bar]) -> go.Figure:
+def _figure(y_title: str, traces: Sequence[go.Scatter | go.Bar | go.Heatmap]) -> go.Figure:
     return go.Figure(traces).update_layout(
         template="plotly_white",
         colorway=COLOURS,

@@ -101,7 +101,7 @@ class Simulation:
             stowed = any(trip.name == "wind" for trip in controller.trips)
             if stride_s := pace.stride_s(motors, condition, controller.about_to_recover, stowed):
                 self._ticks += stride_s * TICKS_PER_S - 1
-                self.world.keep_beating_until(self.next_tick_s)
+                self.world.lengthen_tick(self.next_tick_s)
 
     def _advance_to(self, elapsed_s: float) -> None:
         world = self.world

@@ -16,6 +16,7 @@ from api.cli import (
     drill,
     energy_yield,
     init,
+    optics,
     receiver,
     report,
     rig,
@@ -48,7 +49,7 @@ TASKS: dict[str, tuple[Callable[..., None], ...]] = {
     "Run the controller": (service.run, service.safe),
     "Command a running controller": client.COMMANDS,
     "Look after it": (calibrate.calibrate, report.report, backup.backup, backup.restore),
-    "Study a design": (sun.sun, receiver.receiver, energy_yield.energy_yield),
+    "Study a design": (sun.sun, optics.optics, receiver.receiver, energy_yield.energy_yield),
 }
 for task, commands in TASKS.items():
     for command in commands:

@@ -10,6 +10,7 @@ from api.config import Config
 from api.origins import borrowed, origins
 from tracker.avoidance.keepout import KeepOut
 from tracker.avoidance.resting import RestingPlaces
+from tracker.settings.errors import SettingsError
 from tracker.settings.file import read_file, state_dir
 from tracker.settings.pace import pace_warnings, why_too_slow
 from tracker.settings.slips import slips
@@ -27,13 +28,17 @@ def check(config: ConfigFile, as_json: Json = False) -> None:
     settings, own = read_file(Config, config, own_site=True)
     budget = budget_of(settings, state_dir(settings, config))
     warnings = [*optimistic_facts(settings), *warnings_of(budget)]
+    shield_m, shield = _shield(settings, warnings)
     from_profile = borrowed(origins(settings, own, budget.settings))
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     if as_json:
-        _print_json(budget, warnings, from_profile=from_profile, estimated=settings.estimates)
+        figures = {"from_profile": from_profile, "estimated": settings.estimates}
+        _print_json(budget, warnings, shield_radius_m=shield_m, **figures)
     else:
         _print(budget)
+        if shield:
+            print(f"\n{textwrap.fill(shield, 96)}")
         _print_figures(
             f"These safety figures are still those of the profile {settings.profile}. Unless your "
             'plant is built like it, give your own, or use profile = "custom":',
@@ -44,6 +49,21 @@ def check(config: ConfigFile, as_json: Json = False) -> None:
             settings.estimates,
         )
     refuse_unless_safe(budget)
+
+
+def _shield(settings: Config, warnings: list[str]) -> tuple[float | None, str]:
+    """The budget does not rest on the tracer, so a plant that it refuses gets only a warning."""
+    from api.shield import shield_words
+    from sim.plants.catalogue import model_of
+    from sim.tracer.study import shield
+
+    optics = model_of(settings.plant).optics
+    try:
+        beam = shield(optics, settings)
+    except SettingsError as error:
+        warnings.append(f"The beam cannot be traced, so no shield is given. {error}")
+        return None, ""
+    return round(beam.reach_m, 2), shield_words(optics, beam)
 
 
 def warnings_of(budget: "Budget") -> list[str]:
@@ -70,7 +90,7 @@ def warnings_of(budget: "Budget") -> list[str]:
     return lines
 
 
-def _print_json(budget: "Budget", warnings: list[str], **figures: Mapping[str, object]) -> None:
+def _print_json(budget: "Budget", warnings: list[str], **figures: object) -> None:
     from tracker.settings.not_covered import not_covered
     from tracker.settings.remedies import ways_forward
 

@@ -38,6 +38,7 @@ def demo(
     from api.daemon.stopping import StopSignals
     from api.web.link import WebLink
     from api.web.token import TOKEN_VARIABLE, demo_token_folder, load_token
+    from sim.plants.catalogue import model_of
     from sim.simulation import Simulation
     from sim.weather.clear_sky import ClearSky
     from tracker.energy.counter import EnergyCounter
@@ -63,6 +64,7 @@ def demo(
             demo=True,
             show_token=own_token,
             energy_file=energy.path,
+            optics=model_of(settings.plant).optics,
         ) as link,
     ):
         site = settings.site

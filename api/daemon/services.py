@@ -8,6 +8,7 @@ from api.daemon.messenger_link import MessengerLink
 from api.daemon.metered import Metered
 from api.daemon.web_opener import WebOpener
 from api.web.link import WebLink
+from sim.plants.catalogue import model_of
 from tracker.controller import Controller
 from tracker.energy.counter import EnergyCounter
 from tracker.history.recorder import HistoryRecorder
@@ -22,7 +23,13 @@ class Services:
         self._energy = stack.enter_context(EnergyCounter(settings, state_dir))
 
         def make_link(token: str) -> WebLink:
-            return WebLink(settings.http, token, self._recorder.path, energy_file=self._energy.path)
+            return WebLink(
+                settings.http,
+                token,
+                self._recorder.path,
+                energy_file=self._energy.path,
+                optics=model_of(settings.plant).optics,
+            )
 
         self._web = stack.enter_context(WebOpener(state_dir, make_link))
         self._messenger = stack.enter_context(MessengerLink(settings, state_dir))

@@ -15,6 +15,7 @@ from api.web.pages import page_routes
 from api.web.problems import add_problem_handlers, documented
 from api.web.read_routes import read_routes
 from api.web.remote import RemoteController
+from api.web.schemas import ReceiverView
 from api.web.settings import Setup
 
 
@@ -43,7 +44,8 @@ def create_app(
             allow_headers=["Authorization", "Content-Type"],
         )
     add_problem_handlers(app)
-    app.include_router(read_routes(controller))
+    view = ReceiverView(**setup.receiver) if setup.receiver else None
+    app.include_router(read_routes(controller, view))
     app.include_router(command_routes(controller))
     history_file = Path(setup.history_file) if setup.history_file else None
     app.include_router(history_routes(controller, history_file))

@@ -7,12 +7,13 @@ import os
 import socket
 import time
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from api.web.errors import WebError
 from api.web.relay import Controller, FaultPanel, Keeper, Relay
 from api.web.settings import HttpSettings, Setup, local_url, parse_address
 from api.web.supervisor import Supervisor
+from sim.plants.optics import Optics
 
 __all__ = ["Controller", "WebError", "WebLink"]
 
@@ -32,10 +33,11 @@ class WebLink:
         demo: bool = False,
         show_token: bool = False,
         energy_file: Path | None = None,
+        optics: Optics | None = None,
     ) -> None:
         self._listener = _listen(settings)
         history, energy = (str(path) if path else None for path in (history_file, energy_file))
-        setup = Setup(settings, token, history, demo, show_token, energy)
+        setup = Setup(settings, token, history, demo, show_token, energy, optics and _view(optics))
         self._supervisor = Supervisor("web", vars(setup), self._listener)
         self._relay: Relay | None = None
         self._logged_mono_s = -math.inf
@@ -76,6 +78,21 @@ class WebLink:
             if now_mono_s - self._logged_mono_s > LOG_EVERY_S:
                 self._logged_mono_s = now_mono_s
                 log.exception("Serving the HTTP API failed; the control loop carries on.")
+
+
+def _view(optics: Optics) -> dict[str, Any]:
+    """The fields of `ReceiverView`."""
+    return {
+        "cells_m": optics.cells_m,
+        "block_m": optics.block_m,
+        "image_m": optics.image_m,
+        "blur_m": optics.focal_m * optics.blur_rad,
+        "is_round": optics.layout == "paraboloid",
+        "shift_m_per_tan": (
+            optics.focal_m if optics.is_line else optics.shift_m_per_tan,
+            optics.shift_m_per_tan,
+        ),
+    }
 
 
 def _listen(settings: HttpSettings) -> socket.socket:

@@ -8,7 +8,7 @@ from api.web.limits import STREAMS_MAX, LimitedStream, Places
 from api.web.metrics import StatusCollector
 from api.web.problems import documented
 from api.web.remote import RemoteController
-from api.web.schemas import Health, SunPath
+from api.web.schemas import Health, ReceiverView, SunPath
 from api.web.stream import HEADERS, MEDIA_TYPE, messages
 from api.web.sun_path import sun_path
 from tracker.messages.status import Status
@@ -17,7 +17,7 @@ NOT_CACHED = {"Cache-Control": "no-store"}
 PROMETHEUS_TEXT = "text/plain; version=0.0.4; charset=utf-8"
 
 
-def read_routes(controller: RemoteController) -> APIRouter:
+def read_routes(controller: RemoteController, view: ReceiverView | None) -> APIRouter:
     router = APIRouter(tags=["Now"])
     streams = Places(STREAMS_MAX, "streams may be open")
     registry = CollectorRegistry()
@@ -42,6 +42,11 @@ def read_routes(controller: RemoteController) -> APIRouter:
         """The solar day around the controller's time, every 5 minutes, without refraction."""
         plant = controller.status()["plant"]
         return sun_path(plant["latitude_deg"], plant["longitude_deg"], controller.utc_s())
+
+    @router.get("/api/v1/receiver")
+    async def receiver() -> ReceiverView | None:
+        """The sizes of the cells and of the image, for a drawing. Null if they are not known."""
+        return view
 
     @router.get("/metrics", response_class=PlainTextResponse)
     async def metrics() -> Response:

@@ -81,6 +81,18 @@ class SunPath(BaseModel):
     elevation_deg: list[float]
 
 
+class ReceiverView(BaseModel):
+    """Each pair is to the right and upward. `image_m` is the image without its blurred edge, which
+    is `blur_m` wide. It moves against the sun, by `shift_m_per_tan` times the error's tangent."""
+
+    cells_m: tuple[float, float]
+    block_m: tuple[float, float] | None
+    image_m: tuple[float, float]
+    blur_m: float
+    is_round: bool
+    shift_m_per_tan: tuple[float, float]
+
+
 class DemoFault(BaseModel):
     name: str
     label: str

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from ipaddress import IPv4Address, IPv6Address, ip_address
+from typing import Any
 
 from pydantic import Field, field_validator
 
@@ -92,3 +93,4 @@ class Setup:
     demo: bool = False
     show_token: bool = False
     energy_file: str | None = None
+    receiver: dict[str, Any] | None = None

@@ -1,10 +1,11 @@
-"""A builder's own plant: a square image on cells, on a cooled block, in a loop with a radiator."""
+"""A builder's own plant: a paraboloid, cells on a cooled block, and a loop with a radiator."""
 
 from math import sqrt
 
+from sim.plants.cells import TRIPLE_JUNCTION, Wiring, silicon
 from sim.plants.fluids import WATER_30_C
 from sim.plants.model import Model, Value
-from sim.plants.optics import PointFocus, blurred
+from sim.plants.optics import Flaws, Optics
 from sim.plants.settings import CustomPlant
 
 BLOCK_J_KG_K = {"copper": 385.0, "aluminium": 897.0}
@@ -39,16 +40,24 @@ class Custom(Model):
     def __init__(self, plant: CustomPlant) -> None:
         self.estimates: dict[str, float] = {}
         self._plant = plant
-        side = blurred(plant.image_m, plant.cells_m, plant.focal_m)
-        self.optics = PointFocus(plant.focal_m, side, side)
+        is_silicon = plant.efficiency < MULTI_JUNCTION_FROM
+        diode = silicon(plant.mirror_area_m2 / plant.image_m**2) if is_silicon else TRIPLE_JUNCTION
+        self.optics = Optics(
+            "paraboloid",
+            plant.focal_m,
+            plant.mirror_area_m2,
+            image_m=(plant.image_m, plant.image_m),
+            cells_m=(plant.cells_m, plant.cells_m),
+            wiring=Wiring.of(plant, diode),
+            flaws=Flaws.of(plant),
+        )
         self.flow_kg_s = plant.flow_l_min * self.kg_s_per_l_min
         self.light_m2 = plant.mirror_area_m2 * self._or("optical_efficiency", OPTICAL_EFFICIENCY)
         # A small image crowds its heat into a part of the cells. What a large one spills beside
         # them makes no electricity, and is counted as heat in the cells.
         lit_m2 = min(plant.cells_m, plant.image_m) ** 2
         self.efficiency = plant.efficiency * lit_m2 / plant.image_m**2
-        silicon = plant.efficiency < MULTI_JUNCTION_FROM
-        loss_per_k = SILICON_LOSS_PER_K if silicon else MULTI_JUNCTION_LOSS_PER_K
+        loss_per_k = SILICON_LOSS_PER_K if is_silicon else MULTI_JUNCTION_LOSS_PER_K
         self.efficiency_per_k = self.efficiency * self._or("efficiency_loss_per_k", loss_per_k)
         self.stack_k_w = self._or("stack_m2_k_w", STACK_M2_K_W) / lit_m2
         self.plate_j_k = plant.block_kg * BLOCK_J_KG_K[plant.block_material]

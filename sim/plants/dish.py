@@ -3,12 +3,17 @@
 from math import pi
 from typing import NamedTuple
 
+from sim.plants.cells import Wiring, fitted_diode
 from sim.plants.fluids import LAMINAR_BELOW_RE, Coolant, Duct
 from sim.plants.model import HeldInletModel, Value
-from sim.plants.optics import PointFocus, blurred
+from sim.plants.optics import Flaws, Optics
 from sim.plants.settings import CoolantName, DishPlant
 
 CELL_M2 = 1e-4
+# The module's 88 cells are rated at 72.2 V when open, and 55.44 V at their peak.
+DIODE = fitted_diode(72.2 / 88, 55.44 / 88)
+# The study's 113 m² of mirror put 250 suns on 60 cm square.
+MIRROR_PER_SUN = 113 / (250 * 0.60**2)
 
 
 class Filling(NamedTuple):
@@ -38,10 +43,14 @@ class Dish(HeldInletModel):
         filling = FILLINGS[plant.coolant]
         inlet_c = filling.inlet_c if plant.inlet_c is None else plant.inlet_c
         super().__init__(inlet_c, plant.loop_lag_s, plant.efficiency, plant.efficiency_loss_per_k)
-        self.optics = PointFocus(
+        self.optics = Optics(
+            "facets",
             plant.focal_m,
-            blurred(plant.image_m, plant.plate_length_m, plant.focal_m),
-            blurred(plant.image_m, plant.plate_width_m, plant.focal_m),
+            MIRROR_PER_SUN * plant.suns * plant.image_m**2,
+            image_m=(plant.image_m, plant.image_m),
+            cells_m=(plant.plate_length_m, plant.plate_width_m),
+            wiring=Wiring.of(plant, DIODE),
+            flaws=Flaws.of(plant),
         )
         self.coolant = filling.coolant
         self.flow_kg_s = plant.flow_kg_s or filling.flow_kg_s

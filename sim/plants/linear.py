@@ -3,9 +3,10 @@
 from bisect import bisect
 from math import log
 
+from sim.plants.cells import Wiring, silicon
 from sim.plants.fluids import WATER_20_C, Duct
 from sim.plants.model import HeldInletModel, Value
-from sim.plants.optics import SUN_WIDTH_RAD, LineFocus, blurred
+from sim.plants.optics import SUN_WIDTH_RAD, Flaws, Optics
 from sim.plants.settings import LinearPlant
 
 ALUMINIUM_J_M3_K = 2.43e6
@@ -36,10 +37,16 @@ class Linear(HeldInletModel):
             plant.inlet_c, plant.loop_lag_s, plant.efficiency, plant.efficiency_loss_per_k
         )
         focal_m, length_m, width_m = plant.focal_m, plant.length_m, plant.cell_width_m
-        self.optics = LineFocus(
+        # Assumed: one flat strip for each sun, so wide that the cells are lit evenly.
+        strip_m = width_m + focal_m * SUN_WIDTH_RAD
+        self.optics = Optics(
+            "strips",
             focal_m,
-            blurred(length_m, length_m, focal_m),
-            blurred(width_m + focal_m * SUN_WIDTH_RAD, width_m, focal_m),
+            plant.suns * length_m * strip_m,
+            image_m=(length_m, strip_m),
+            cells_m=(length_m, width_m),
+            wiring=Wiring.of(plant, silicon(plant.suns)),
+            flaws=Flaws.of(plant),
         )
         self._plant = plant
         self._duct = duct = Duct.rectangular(

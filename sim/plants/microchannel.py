@@ -3,6 +3,7 @@
 from math import sqrt, tanh
 from typing import NamedTuple
 
+from sim.plants.cells import Wiring, silicon
 from sim.plants.fluids import (
     LAMINAR_BELOW_RE,
     STEFAN_BOLTZMANN_W_M2_K4,
@@ -13,7 +14,7 @@ from sim.plants.fluids import (
 )
 from sim.plants.linear import ALUMINIUM_J_M3_K
 from sim.plants.model import HeldInletModel, Value
-from sim.plants.optics import SUN_WIDTH_RAD, PointFocus, blurred
+from sim.plants.optics import SUN_WIDTH_RAD, Flaws, Optics
 from sim.plants.settings import MicrochannelPlant
 
 ALUMINIUM_W_M_K = 202.0
@@ -52,8 +53,17 @@ class Microchannel(HeldInletModel):
         super().__init__(
             plant.inlet_c, plant.loop_lag_s, plant.efficiency, plant.efficiency_loss_per_k
         )
-        side = blurred(plant.cell_m + plant.focal_m * SUN_WIDTH_RAD, plant.cell_m, plant.focal_m)
-        self.optics = PointFocus(plant.focal_m, side, side)
+        # Assumed: one flat mirror for each sun, so large that the cell is lit evenly.
+        mirror_m = plant.cell_m + plant.focal_m * SUN_WIDTH_RAD
+        self.optics = Optics(
+            "array",
+            plant.focal_m,
+            plant.suns * mirror_m**2,
+            image_m=(mirror_m, mirror_m),
+            cells_m=(plant.cell_m, plant.cell_m),
+            wiring=Wiring.of(plant, silicon(plant.suns)),
+            flaws=Flaws.of(plant),
+        )
         self._plant = plant
         self._cell_m2 = cell_m2 = plant.cell_m**2
         self._sides_m = plant.channel_width_mm / 1000, plant.channel_height_mm / 1000

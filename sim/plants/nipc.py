@@ -3,12 +3,15 @@
 from dataclasses import replace
 from math import sqrt, tanh
 
+from sim.plants.cells import TRIPLE_JUNCTION, Wiring
 from sim.plants.fluids import STEFAN_BOLTZMANN_W_M2_K4, WATER_30_C, ZERO_C_K
 from sim.plants.model import RATED_C, Model, Value
-from sim.plants.optics import Band, PointFocus
+from sim.plants.optics import Flaws, Optics
 from sim.plants.settings import NipcPlant
 
 SUNS_PER_MIRROR_M2 = 377 / 4.16
+# The study's mirrors are 10 cm wide. Its image is 11.8 cm wide, and 8.83 cm on top.
+MIRROR_PER_IMAGE = 0.10 / (0.118 + 0.0883)
 
 COPPER_W_M_K = 387.0
 BASE_M, WETTED_M2, FLOW_LENGTH_M, FINS, FIN_HEIGHT_M = 0.005, 0.11922, 0.124, 23, 0.015
@@ -25,9 +28,7 @@ class Nipc(Model):
     coolant = replace(WATER_30_C, kg_m3=1000)
 
     def __init__(self, plant: NipcPlant) -> None:
-        side = Band(plant.image_m, plant.image_m * plant.image_flat_fraction, plant.cells_m)
-        block_m = plant.block_width_m, plant.block_height_m
-        self.optics = PointFocus(plant.focal_m, side, side, block_m)
+        self.optics = _optics(plant)
         self.flow_kg_s = plant.flow_l_min * self.kg_s_per_l_min
         self.light_m2 = plant.optical_efficiency * plant.mirror_area_m2
         self.efficiency_per_k = per_k = plant.efficiency_loss_per_k
@@ -69,6 +70,22 @@ class Nipc(Model):
         film_w_k = film_w_m2_k * (WETTED_M2 - fins_m2 * (1 - tanh(fin) / fin))
         base_k_w = BASE_M / (COPPER_W_M_K * self._plant.cells_m**2)
         return self.with_warming_w_k(1 / (1 / film_w_k + base_k_w), flow_kg_s)
+
+
+def _optics(plant: NipcPlant) -> Optics:
+    mirror_m = plant.mirror_m or MIRROR_PER_IMAGE * plant.image_m * (1 + plant.image_flat_fraction)
+    return Optics(
+        "array",
+        plant.focal_m,
+        plant.mirror_area_m2,
+        image_m=(mirror_m, mirror_m),
+        cells_m=(plant.cells_m, plant.cells_m),
+        wiring=Wiring.of(plant, TRIPLE_JUNCTION),
+        flaws=Flaws.of(plant),
+        block_m=(plant.block_width_m, plant.block_height_m),
+        seen_image_m=plant.image_m,
+        pitch_share=1 + plant.mirror_gap_m / mirror_m,
+    )
 
 
 def radiator_theory_w(water_c: float, air_c: float) -> tuple[float, float]:

@@ -1,128 +1,109 @@
-"""Where the light falls when the sun is off the optical axis."""
+"""A concentrator's mirrors and cells, as `sim.tracer` takes them.
 
-from math import atan, degrees, hypot
-from typing import NamedTuple, Protocol
+The daemon needs the dark angles and may not trace, so they come from the edge rays here.
+"""
 
-from sim.optical_axis import Vector
+from math import atan, degrees, hypot, pi
+from typing import Literal, NamedTuple
+
+from sim.plants.cells import Wiring
+from sim.plants.optical_settings import OpticalKeys
 
 SUN_WIDTH_RAD = 0.0093
+# Slope and canting errors are normal, but none is larger than this many standard deviations.
+ERRORS_END_SIGMAS = 3.5
+
+# Flat mirrors in a plane, on a dish's facets, or as strips along a line; or one curved mirror.
+Layout = Literal["array", "facets", "strips", "paraboloid"]
+# Width and height. The width lies along the elevation axis.
+Size = tuple[float, float]
 
 
-class Light(NamedTuple):
-    """Each is a share of what it is when dead on."""
+class Flaws(NamedTuple):
+    """The errors are standard deviations of the mirror's normal, about each axis."""
 
-    on_cells: float
-    on_receiver: float
-    on_brightest_cell: float
+    slope_rad: float = 0.0
+    canting_rad: float = 0.0
+    shading: bool = False
+    blocking: bool = False
 
-
-DARK = Light(0.0, 0.0, 0.0)
-
-
-class Optics(Protocol):
-    """No light reaches the cells from `dark_deg` off the sun, or off the line of a line focus."""
-
-    dark_deg: float
-    dark_by_elevation_deg: float
-    line_half_length_deg: float
-
-    def light(self, seen: Vector) -> Light:
-        """`seen` is the sun in the dish's frame: to the right, upward, and along the axis."""
-        ...
+    @classmethod
+    def of(cls, plant: OpticalKeys) -> "Flaws":
+        errors_rad = plant.slope_error_mrad / 1000, plant.canting_error_mrad / 1000
+        return cls(*errors_rad, plant.shading, plant.blocking)
 
 
-class Band:
-    """One direction of an image with a flat top and sloping edges, and of the cells under it.
+class Optics(NamedTuple):
+    """`image_m` is the image of a point of light, and so the size of one flat mirror.
 
-    Lengths are metres in the focal plane.
+    `block_m` takes the light that misses the cells. `seen_image_m` is a width that somebody has
+    observed. Flat mirrors stand `pitch_share` of their size apart.
     """
 
-    def __init__(self, image_m: float, flat_m: float, cells_m: float) -> None:
-        self.reach_m = (image_m + cells_m) / 2
-        self._edge_m = image_m / 2
-        self._flat_m = max(0.0, flat_m) / 2
-        self._cells_m = cells_m
-        self._dead_on = self.share(0.0, cells_m)
+    layout: Layout
+    focal_m: float
+    mirror_m2: float
+    image_m: Size
+    cells_m: Size
+    wiring: Wiring
+    flaws: Flaws = Flaws()
+    block_m: Size | None = None
+    seen_image_m: float = 0.0
+    pitch_share: float = 1.0
 
-    def on_cells(self, shift_m: float) -> float:
-        return self.share(shift_m, self._cells_m) / self._dead_on
+    @property
+    def is_line(self) -> bool:
+        return self.layout == "strips"
 
-    def brightest(self, shift_m: float) -> float:
-        """The flux on the cell nearest to the image's centre, as a share of the flat top's."""
-        share = (self.reach_m - shift_m) / (self._edge_m - self._flat_m)
-        return share if share < 1.0 else 1.0
+    @property
+    def slope_rad(self) -> float:
+        """A paraboloid would give a point, so it is as wavy as makes its image."""
+        own_rad = self.image_m[0] / (4 * ERRORS_END_SIGMAS * self.focal_m)
+        return hypot(self.flaws.slope_rad, own_rad if self.layout == "paraboloid" else 0.0)
 
-    def share(self, shift_m: float, target_m: float) -> float:
-        """The share of the light that falls on a target of this width."""
-        half_m = target_m / 2
-        if shift_m + self._edge_m <= half_m:
-            return 1.0
-        return self._up_to(shift_m + half_m) - self._up_to(shift_m - half_m)
+    @property
+    def blur_rad(self) -> float:
+        """By how much the sun's disc and the flaws widen the image."""
+        flaws = self.flaws
+        return SUN_WIDTH_RAD + 4 * ERRORS_END_SIGMAS * (flaws.slope_rad + flaws.canting_rad)
 
-    def _up_to(self, at_m: float) -> float:
-        """The share between the centre and a point, signed."""
-        edge_m, flat_m, reach_m = self._edge_m, self._flat_m, abs(at_m)
-        if reach_m >= edge_m:
-            share = 0.5
-        elif reach_m > flat_m:
-            share = 0.5 - (edge_m - reach_m) ** 2 / (2 * (edge_m**2 - flat_m**2))
-        else:
-            share = reach_m / (edge_m + flat_m)
-        return share if at_m > 0 else -share
+    @property
+    def reach_tan(self) -> Size:
+        """The tangents of the errors, sideways and upward, at which the last light leaves.
 
+        That light comes from the middle of the mirror, whose image moves the least.
+        """
+        width_tan, height_tan = (
+            (cells_m + max(self.seen_image_m, image_m + self.focal_m * self.blur_rad))
+            / (2 * self.focal_m)
+            for image_m, cells_m in zip(self.image_m, self.cells_m, strict=True)
+        )
+        return width_tan, height_tan
 
-def blurred(image_m: float, cells_m: float, focal_m: float) -> Band:
-    """An even image of this width, with its edges softened by the sun's disc."""
-    blur_m = focal_m * SUN_WIDTH_RAD
-    return Band(image_m + blur_m, image_m - blur_m, cells_m)
+    @property
+    def dark_deg(self) -> float:
+        """No light reaches the cells from this far off the sun, or off the line of a line focus."""
+        return self.dark_by_elevation_deg if self.is_line else degrees(atan(hypot(*self.reach_tan)))
 
+    @property
+    def dark_by_elevation_deg(self) -> float:
+        return degrees(atan(self.reach_tan[1]))
 
-class PointFocus:
-    """`block_m` is the width and height of a block that takes the light which misses the cells."""
+    @property
+    def line_half_length_deg(self) -> float:
+        return degrees(atan(self.reach_tan[0]) + self.blur_rad / 2) if self.is_line else 0.0
 
-    line_half_length_deg = 0.0
+    @property
+    def shift_m_per_tan(self) -> float:
+        """About how far the image moves with the tangent of an error in elevation.
 
-    def __init__(
-        self, focal_m: float, level: Band, upright: Band, block_m: tuple[float, float] | None = None
-    ) -> None:
-        self.dark_deg = degrees(atan(hypot(level.reach_m, upright.reach_m) / focal_m))
-        self.dark_by_elevation_deg = degrees(atan(upright.reach_m / focal_m))
-        self._focal_m = focal_m
-        self._level = level
-        self._upright = upright
-        self._block_m = block_m
-
-    def light(self, seen: Vector) -> Light:
-        if seen[2] < 0.5:
-            return DARK
-        level, upright, scale_m = self._level, self._upright, self._focal_m / seen[2]
-        x_m, y_m = abs(seen[0] * scale_m), abs(seen[1] * scale_m)
-        on_cells = brightest = 0.0
-        if x_m < level.reach_m and y_m < upright.reach_m:
-            on_cells = level.on_cells(x_m) * upright.on_cells(y_m)
-            brightest = level.brightest(x_m) * upright.brightest(y_m)
-        if self._block_m is None:
-            return Light(on_cells, on_cells, brightest)
-        width_m, height_m = self._block_m
-        return Light(on_cells, level.share(x_m, width_m) * upright.share(y_m, height_m), brightest)
-
-
-class LineFocus:
-    """The line lies along the elevation axis. A sun to one side slides the light along it."""
-
-    def __init__(self, focal_m: float, along: Band, across: Band) -> None:
-        self.dark_deg = self.dark_by_elevation_deg = degrees(atan(across.reach_m / focal_m))
-        self.line_half_length_deg = degrees(atan(along.reach_m / focal_m))
-        self._focal_m = focal_m
-        self._along = along
-        self._across = across
-
-    def light(self, seen: Vector) -> Light:
-        if seen[2] <= 0:
-            return DARK
-        along, across, cosine = self._along, self._across, hypot(seen[1], seen[2])
-        x_m, y_m = abs(self._focal_m * seen[0] / cosine), abs(self._focal_m * seen[1] / seen[2])
-        if x_m >= along.reach_m or y_m >= across.reach_m:
-            return DARK
-        on_cells = cosine * along.on_cells(x_m) * across.on_cells(y_m)
-        return Light(on_cells, on_cells, cosine * along.brightest(x_m) * across.brightest(y_m))
+        Outer mirrors are farther away and oblique, so that is more than the focal distance.
+        """
+        # The mean square of a mirror's distance from the axis, and how much that adds.
+        square_m2, weight = {
+            "array": (self.mirror_m2 * self.pitch_share**2 / 6, 0.75),
+            "facets": (self.mirror_m2 / 3, 0.5),
+            "strips": ((self.mirror_m2 / self.image_m[0]) ** 2 / 12, 1.0),
+            "paraboloid": (self.mirror_m2 / (2 * pi), 0.5),
+        }[self.layout]
+        return self.focal_m + weight * square_m2 / self.focal_m

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from safety.settings import Section
+from sim.plants.optical_settings import OpticalKeys
 
 CoolantName = Literal["water", "isopropyl-alcohol", "ethyl-acetate", "silicone-oil"]
 InletC = Annotated[float, Field(ge=0, le=95)]
@@ -17,7 +17,7 @@ LossPerK = Annotated[float, Field(ge=0, le=0.01)]
 WIDEST_SHARE = 0.8
 
 
-class _Plant(Section):
+class _Plant(OpticalKeys):
     pump_lag_s: float = Field(default=0.5, gt=0)
     """The time constant with which the flow dies away after the pump stops. The default is assumed.
     Lower it if your flow stops sooner."""
@@ -41,9 +41,17 @@ class NipcPlant(_Plant):
     focal_m: Length = 1.70
     """The distance from the mirrors to the cells. The default is from the study."""
     image_m: Length = 0.118
-    """The width of the spot of light. The default is from the study."""
+    """The width of the spot of light that was observed. The default is from the study. The safety
+    budget takes this or the computed width, whichever is larger."""
     image_flat_fraction: float = Field(default=0.0883 / 0.118, gt=0, lt=1)
     """The share of that width in which the light is even. The default is from the study."""
+    mirror_m: Length | None = None
+    """The side of one square mirror. Measure it. If it is left out, it is 0.1 m, or as much more or
+    less as the two keys above say that the image is wider or narrower than in the study."""
+    mirror_gap_m: float = Field(default=0.0, ge=0, le=1)
+    """The gap between two mirrors. The default is assumed."""
+    cells: int = Field(default=100, ge=1, le=10_000)
+    """The number of cells, which fill the square in rows and columns. The default is assumed."""
     cells_m: Length = 0.10
     """The side of the square of cells. The default is from the study."""
     block_width_m: Length = 0.180
@@ -105,6 +113,9 @@ class DishPlant(_HeldInletPlant):
     """The concentration of the light on the cells. The default is from the study."""
     cells: int = Field(default=88, ge=1, le=10_000)
     """The number of cells. The default is from the study."""
+    bypass_diodes: bool = False
+    """Whether each cell has a diode that lets the current pass it when it gets too little light.
+    The study names none."""
     efficiency: Efficiency = 0.25
     """The efficiency of the cells at 25 °C. The default is from the study."""
     plate_length_m: Length = 0.27

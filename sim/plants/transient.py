@@ -4,7 +4,7 @@ from math import dist, exp
 
 from sim.optical_axis import Vector
 from sim.plants.model import Model
-from sim.plants.optics import DARK, Light
+from sim.tracer.tables import DARK, Light, light_tables
 
 # Below this share of its nominal flow the loop no longer feels its exchanger.
 FLOWING_FRACTION = 0.05
@@ -22,6 +22,7 @@ class Receiver:
 
     def __init__(self, model: Model, zones: int, air_c: float) -> None:
         self.model = model
+        self._tables = light_tables(model.optics)
         self.sensed_c = [air_c] * zones
         self.coolant_c = self.cell_c = self.mean_cell_c = air_c
         self.on_cell_fraction = 0.0
@@ -46,14 +47,13 @@ class Receiver:
         if seen is None:
             self._seen, self._undimmed = NOWHERE, DARK
         elif dist(seen, self._seen) > SAME_LIGHT_RAD:
-            self._seen, self._undimmed = seen, self.model.optics.light(seen)
+            self._seen, self._undimmed = seen, self._tables.light(seen)
         self._light = self._undimmed
         self.on_cell_fraction = self._light[0]
 
     def dim(self, share: float) -> None:
         """Let only this share of the light through."""
-        on_cells, on_receiver, on_brightest = self._light
-        self._light = Light(on_cells * share, on_receiver * share, on_brightest * share)
+        self._light = Light._make([each * share for each in self._light])
         self.on_cell_fraction = self._light[0]
 
     def advance(
@@ -71,11 +71,12 @@ class Receiver:
         if (flow_l_min, hot_spot) != self._cooled_by:
             self._set_cooling(flow_l_min, hot_spot)
         model, zones_c, was_c = self.model, self.sensed_c, self.mean_cell_c
-        on_cells, on_receiver, on_brightest = self._light
+        on_cells, on_receiver, on_brightest, power = self._light
         light_w, efficiency = model.light_m2 * dni_w_m2, model.efficiency_at(was_c)
         self.absorbed_w = light_w * on_receiver * model.absorbs
-        self.electric_w = light_w * on_cells * efficiency
-        dead_on_w = light_w * (model.absorbs - efficiency)
+        self.electric_w = light_w * power * efficiency
+        # What the strings cannot draw from unevenly lit cells stays in them as heat.
+        dead_on_w = light_w * (model.absorbs - efficiency * (power / on_cells if on_cells else 0.0))
 
         # An implicit step, so that cells with no heat capacity follow the light at once.
         plate_c, stack_k_w = sum(zones_c) / len(zones_c), model.stack_k_w

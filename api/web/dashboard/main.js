@@ -12,6 +12,7 @@ import { noteHistory, refreshHistory, startHistory } from "./history.js";
 import { showJog, startJog } from "./jog.js";
 import { showPointing } from "./pointing.js";
 import { showReadings } from "./readings.js";
+import { refreshReceiver, showReceiver } from "./receiver.js";
 import { refreshSunPath, showSky } from "./sky.js";
 import { askForToken, startToken } from "./token.js";
 import { showTrips } from "./trips.js";
@@ -23,6 +24,7 @@ const PANELS = [
   showEnergy,
   showSky,
   showPointing,
+  showReceiver,
   showWish,
   showJog,
   showDemo,
@@ -48,6 +50,7 @@ function onStatus(status) {
   for (const show of PANELS) show(status, true);
   if (returned) refreshDemo();
   if (returned) refreshHistory();
+  if (returned) refreshReceiver();
   if (returned || story(status) !== story(before)) refreshEvents();
   if (status.energy && (returned || counted(status) !== counted(before))) refreshEnergy();
   if (returned || period(status) !== period(before)) refreshSunPath();

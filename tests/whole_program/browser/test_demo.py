@@ -33,6 +33,9 @@ def test_the_demo_tracks_trips_on_a_dead_pump_and_resets_once_it_is_mended(visit
     for shape in ("#sun-path", "#keep-out", "#sun", "#dish"):
         expect(page.locator(shape)).to_be_visible()
     assert dish_is_in_the_cone(page)
+    screen.shows("#receiver-words", re.compile(r"The image is on the cells, [01]\.\d mm from"))
+    image, cells = (page.locator(shape).bounding_box() for shape in ("#image", "#cells"))
+    assert image["x"] + image["width"] / 2 == pytest.approx(cells["x"] + cells["width"] / 2, abs=2)
 
     screen.shows("#energy", re.compile(r"Heat today(?!0\.00)\d+\.\d\d kWh"))
     screen.shows("#energy-days", re.compile(r"\d{4}-\d\d-\d\d.* kWh.* kWh.* %"))
@@ -42,6 +45,7 @@ def test_the_demo_tracks_trips_on_a_dead_pump_and_resets_once_it_is_mended(visit
     screen.shows("#reason", "Coolant flow is")
     screen.shows("#light", "Safely off the sun")
     assert not dish_is_in_the_cone(page)
+    screen.shows("#receiver-words", re.compile(r"lands [3-9]\d cm from the cells, and is still"))
     expect(flow).to_contain_text("Too low")
     screen.shows("#events", "Trip flow-low")
 

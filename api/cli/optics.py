@@ -1,0 +1,54 @@
+"""`sunward optics`."""
+
+from typing import Annotated
+
+from pydantic import ValidationError
+from typer import Option
+
+from api.cli.common import Json, print_json, within
+from api.cli.inputs import OwnConfig, Plot, Profile, chosen_settings, refuse_to_overwrite
+from api.errors import InputError
+from tracker.settings.errors import explain
+
+ERROR_MAX_DEG = 45
+PLANTS = "Default: as in [plant]."
+
+
+def optics(
+    profile: Profile = None,
+    config: OwnConfig = None,
+    error_deg: Annotated[float, Option(help="How far the sun is above the dish's axis.")] = 0.0,
+    slope_error_mrad: Annotated[float | None, Option(help=PLANTS)] = None,
+    canting_error_mrad: Annotated[float | None, Option(help=PLANTS)] = None,
+    shading: Annotated[bool | None, Option(help=PLANTS)] = None,
+    blocking: Annotated[bool | None, Option(help=PLANTS)] = None,
+    bypass_diodes: Annotated[bool | None, Option(help=PLANTS)] = None,
+    plot: Plot = None,
+    as_json: Json = False,
+) -> None:
+    """Trace the light: the flux on the receiver, the cost of an error, and where the beam goes."""
+    from api.cli.optics_output import Report
+
+    settings = chosen_settings(profile, config)
+    refuse_to_overwrite("--plot", plot, config)
+    within("--error-deg", error_deg, -ERROR_MAX_DEG, ERROR_MAX_DEG)
+    options = {
+        "slope_error_mrad": slope_error_mrad,
+        "canting_error_mrad": canting_error_mrad,
+        "shading": shading,
+        "blocking": blocking,
+        "bypass_diodes": bypass_diodes,
+    }
+    changes = {key: value for key, value in options.items() if value is not None}
+    try:
+        plant = settings.plant.model_validate(settings.plant.model_dump() | changes)
+    except ValidationError as error:
+        lines = explain(error, type(settings.plant)).splitlines()
+        raise InputError("\n".join(f"--{line.replace('_', '-')}" for line in lines)) from None
+    report = Report(settings, plant, error_deg)
+    if plot:
+        report.plot(plot)
+    if as_json:
+        print_json(report.fields())
+    else:
+        report.show()
