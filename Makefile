@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python $(PINNED) --build-constraint constraints.txt
 
 .PHONY: run test rules mutate lint format docs campaign summer pause-test kill-test tutorial
 .PHONY: install-test vm-test systemd-analyze bench accuracy days chromium constraints clean
-.PHONY: mosquitto home-assistant home-assistant-constraints
+.PHONY: mitsuba mosquitto home-assistant home-assistant-constraints
 
 run: .venv/run.stamp  ## Start the demo; options go in ARGS="--port 8081"
 	$(BIN)/sunward demo $(ARGS)
@@ -72,8 +72,11 @@ build/tools/promtool:
 build/tools/nginx:
 	-command -v nginx || tests/get_tool.sh $@ /usr/sbin/nginx "nginx nginx-light"
 
-bench: .venv/dev.stamp mosquitto  ## Speed and memory beside their targets; ARGS="pulses" runs one part
+bench: .venv/mitsuba.stamp mosquitto  ## Speed and memory beside their targets; ARGS="pulses" runs one part
 	$(BIN)/python -m tests.long_runs.bench $(ARGS)
+
+mitsuba: .venv/mitsuba.stamp  ## Our flux maps beside those of an independent ray tracer
+	$(BIN)/python -m tests.long_runs.mitsuba_check
 
 accuracy: .venv/dev.stamp  ## Pointing on ten crooked mounts; ARGS="--seeds 2"
 	$(BIN)/python -m tests.long_runs.accuracy $(ARGS)
@@ -131,6 +134,13 @@ constraints:  ## Renew every pinned version; ARGS="--upgrade-package numpy" rene
 	$(INSTALL) -e '.[dev]'
 	$(INSTALL) --no-deps rpi-lgpio
 	touch $@ .venv/run.stamp
+
+# Mitsuba compiles its code with the system's LLVM library. Version 15 is too old for it.
+.venv/mitsuba.stamp: .venv/dev.stamp
+	@ldconfig -p | grep -q 'libLLVM[-.so]*\(19\|2\)' || [ "$$(id -u)" != 0 ] || \
+		{ apt-get update -qq && apt-get install -qq --no-install-recommends libllvm19; } || true
+	$(INSTALL) --group mitsuba
+	touch $@
 
 clean:
 	rm -rf .venv build dist mutants .*_cache .hypothesis .coverage

@@ -23,7 +23,7 @@ def mirror_of(optics: Optics) -> Mirror:
     if count > MIRRORS_MAX:
         raise SettingsError(
             f"plant: this image needs {count:,} flat mirrors, but at most {MIRRORS_MAX:,} can be "
-            "traced. Give a larger plant.image_m, or less mirror. Lengths are in metres."
+            "traced. Check plant.mirror_m, plant.image_m and the area. Lengths are in metres."
         )
     place = {"array": _array, "facets": _facets, "strips": _strips}[optics.layout]
     x, y = place(count) * size_m[1] * optics.pitch_share

@@ -1,5 +1,7 @@
 """Motors that stall, wires that break and couplings that slip."""
 
+from random import Random
+
 import pytest
 
 from stepper.motor import Motor
@@ -147,3 +149,12 @@ def test_a_corrupt_frame_is_not_taken_for_an_axis_that_runs_the_wrong_way():
     for tick, reading_deg in enumerate([100, 100, 100, 100, 312, 17, 98, 250]):
         position.observe(reading_deg, tick / 10, 0 if tick < 6 else 2, 1.0)
     assert (position.wrong_ways, position.offset_deg) == (set(), 100)
+
+
+def test_an_hour_of_corrupt_frames_moves_no_angle():
+    position, random = Position(settings_with().elevation, 0.0, 40.0), Random(1)
+    for tick in range(9000):
+        position.observe(random.uniform(0, 360) if tick > 10 else 40, 0.4 * tick, 0, 0)
+        position.update(0.4 * tick, 0)
+    assert (position.stuck_deg, position.slipped_deg) == (None, 0)
+    assert position.angle_deg == pytest.approx(40, abs=1)

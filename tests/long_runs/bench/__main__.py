@@ -11,6 +11,7 @@ PARTS = {
     "speed": (),
     "service": ("seconds",),
     "fast": (),
+    "rays": (),
     "chart": (),
     "pulses": ("seconds",),
     "yield_scaling": (),

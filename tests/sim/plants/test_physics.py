@@ -1,24 +1,16 @@
 """What must hold for every model."""
 
-from math import cos, radians, sin
-
 import numpy as np
 import pytest
 
-from sim.optical_axis import sun_in_dish
 from tests.sim.plants.figures import Plant
+from tests.sim.tracer.figures import off_axis
 from tracker.settings.file import profile_names
 
 
 @pytest.fixture(params=profile_names())
 def plant(request):
     return Plant(request.param)
-
-
-def off_axis(angle_deg, bearing_deg):
-    """Bearing 0 is up, 90 is to the right."""
-    off, bearing = radians(angle_deg), radians(bearing_deg)
-    return sin(off) * sin(bearing), sin(off) * cos(bearing), cos(off)
 
 
 @pytest.mark.parametrize("flow_share", [0.01, 0.4, 1, 20])
@@ -61,32 +53,6 @@ def test_uncooled_cells_warm_no_faster_than_the_controller_assumes(plant):
     facts = plant.settings.receiver
     assumed_s = (facts.damage_c - facts.working_c) / facts.dry_rise_k_s
     assert plant.seconds_to_90_c_with_no_flow(facts.design_dni_w_m2) >= assumed_s
-
-
-@pytest.mark.parametrize("profile", ["nipc", "dish", "microchannel"])
-def test_a_point_focus_is_dark_from_its_dark_angle_and_not_before(profile):
-    optics = Plant(profile).model.optics
-
-    def most(angle_deg):
-        return max(optics.light(off_axis(angle_deg, bearing)).on_cells for bearing in range(360))
-
-    assert most(0) == pytest.approx(1)
-    assert most(0.97 * optics.dark_deg) > 0
-    assert most(optics.dark_deg) == most(120) == 0
-    assert optics.light(off_axis(0.99 * optics.dark_by_elevation_deg, 0)).on_cells > 0
-    assert optics.light(off_axis(1.01 * optics.dark_by_elevation_deg, 0)).on_cells == 0
-
-
-def test_elevation_takes_the_light_off_a_line_and_azimuth_slides_it_along():
-    optics, on_the_horizon = Plant("linear").model.optics, (0.0, 1.0, 0.0)
-
-    def light(azimuth_deg, elevation_deg):
-        return optics.light(sun_in_dish(azimuth_deg, elevation_deg, on_the_horizon))
-
-    assert light(0, 1.6).on_cells > 0 == light(0, 1.7).on_cells
-    # At 45° the light falls 0.5 m along a 1 m row, and slants.
-    assert light(45, 0) == pytest.approx((0.5 * 0.707, 0.5 * 0.707, 0.707), rel=0.01)
-    assert light(63, 0).on_cells > 0 == light(64, 0).on_cells == light(180, 0).on_cells
 
 
 def test_a_hot_spot_doubles_the_rise_under_the_first_sensor_only():
