@@ -17,7 +17,7 @@ MARGIN = 1.4
 # Enough to find a peak to a few percent. The core is looked at with so many pixels to an image.
 PEAK_PIXELS, CORE_PIXELS, PEAK_RAYS = 15, 12, 100_000
 # A map with less than 1 % of noise. An odd number puts a pixel on the peak.
-MAP_PIXELS, MAP_RAYS_PER_PIXEL = 61, 1200
+MAP_PIXELS, MAP_RAYS_PER_PIXEL = 49, 1700
 # The widths of an image are taken at these shares of its peak.
 TOP_SHARE, EDGE_SHARE = 0.95, 0.1
 # A flat receiver gets next to nothing from a mirror that it sees at a wider angle from its axis.

@@ -19,7 +19,7 @@ Mask = NDArray[np.bool_]
 Sun = tuple[float, float]
 
 # Multiples of these fill a cube far more evenly than random numbers do.
-STRIDES = np.sqrt([2.0, 3.0, 7.0, 13.0, 19.0, 29.0])[:, None] % 1
+STRIDES = 2 ** (np.arange(1, 7)[:, None] / 7) % 1
 
 
 class Draws(NamedTuple):
