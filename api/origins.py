@@ -43,12 +43,16 @@ def origins(settings: Config, own: Mapping[str, Any], in_force: Settings) -> dic
     `own` is the file's table. `in_force` is the budget's settings, where `[plant]` has replaced
     each figure of `[receiver]` that was more hopeful.
     """
-    merged = overlay(without_unfit_timeouts(profile_table(Config, own), own), own)
+    profile = profile_table(Config, own)
+    merged = overlay(without_unfit_timeouts(profile, own), own)
+    followed = dict(leaves(Config.chosen_systems(profile, own)))
     sources: dict[str, Source] = {}
     layers: tuple[tuple[Source, Mapping[str, object]], ...] = (
         # A limit that is set, but by none of the layers below, was lengthened for slow devices.
         ("adjusted", {f"limits.{name}": None for name in settings.limits.model_fields_set}),
         ("plant" if settings.profile == CUSTOM else "profile", dict(leaves(merged))),
+        # The flow meter is still a guess at someone else's hardware.
+        ("plant", {key: None for key in followed if not key.startswith("sensors.")}),
         ("adjusted", fitted_defaults(merged, own)),
         ("estimate", settings.estimates),
         ("file", dict(leaves(own))),

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from safety.settings import LimitSettings
 from sim.plants.catalogue import model_of
+from sim.plants.hybrid import Hybrid
+from sim.plants.settings import HYBRID, LinearPlant
 from sim.plants.steady import steady
 from sim.settings import SimSettings
 from sim.weather.record import Record, Steps
@@ -31,6 +33,7 @@ class Totals:
     heat_kwh: float
     pump_kwh: float
     fan_kwh: float
+    water_m3: float
     tracking_hours: float
     stowed_hours: float
     overtemperature_hours: float
@@ -50,17 +53,18 @@ class Yield:
 
     total: Totals
     months: dict[str, Totals]
+    notes: list[str]
 
 
 def energy_yield(settings: SimSettings, record: Record, gust_factor: float = 1.0) -> Yield:
-    stow, by_month = WindStow(settings.limits), defaultdict[str, Floats](lambda: np.zeros(8))
+    stow, by_month = WindStow(settings.limits), defaultdict[str, Floats](lambda: np.zeros(9))
     for steps in record.steps():
         up = _elevation_deg(settings.site, steps.utc_s) >= settings.tracking.min_elevation_deg
         stowed = np.zeros_like(up)
         if settings.sensors.wind:
             stowed = stow.follow(steps.utc_s, steps.length_s, steps.peak_wind_m_s * gust_factor)
         running = up & ~stowed
-        kw, hot = np.zeros((4, len(up))), np.zeros_like(up)
+        kw, hot = np.zeros((5, len(up))), np.zeros_like(up)
         kw[:, running], hot[running] = _run(settings, Steps(*(each[running] for each in steps)))
         rates = np.vstack([steps.dni_w_m2 / 1000, kw, running & ~hot, up & stowed, hot])
         solar_s = steps.utc_s + settings.site.longitude_deg * 240
@@ -74,7 +78,11 @@ def energy_yield(settings: SimSettings, record: Record, gust_factor: float = 1.0
     lit = {name: month for name, month in every.items() if any(astuple(month)[1:])}
     names_lit = list(lit) or list(every)
     kept = {name: every[name] for name in every if names_lit[0] <= name <= names_lit[-1]}
-    return Yield(Totals(*np.sum(list(by_month.values()), axis=0).tolist()), kept)
+    total = Totals(*np.sum(list(by_month.values()), axis=0).tolist())
+    notes = settings.plant.notes
+    if total.water_m3:
+        notes.append(f"The cooling uses {total.water_m3:,.2f} m³ of water.")
+    return Yield(total, kept, notes)
 
 
 class WindStow:
@@ -106,7 +114,9 @@ def _elevation_deg(site: Site, utc_s: Floats) -> Floats:
 
 
 def _run(settings: SimSettings, steps: Steps) -> tuple[Floats, Flags]:
-    """Electricity, heat, pump and fan in kW while on the sun, and when it is too hot to be."""
+    """Electricity, heat, pump and fan in kW, water in m³/h, and when it is too hot for the sun."""
+    if isinstance(settings.plant, LinearPlant) and HYBRID in settings.plant.systems:
+        return _run_hybrid(settings.plant, settings.limits, steps)
     model, limits = model_of(settings.plant), settings.limits
     given = model, len(settings.sensors.cell_temp), steps.dni_w_m2, steps.air_c, steps.wind_m_s
     cooled = fanless = steady(*given)
@@ -126,4 +136,17 @@ def _run(settings: SimSettings, steps: Steps) -> tuple[Floats, Flags]:
         np.full(len(fan), cooled.pump_w),
         fan * model.fan_w,
     ]
-    return np.array(watts) / 1000, hot
+    water_l_h = np.where(fan, cooled.water_l_h, fanless.water_l_h)
+    return np.array([*watts, water_l_h]) / 1000, hot
+
+
+def _run_hybrid(plant: LinearPlant, limits: LimitSettings, steps: Steps) -> tuple[Floats, Flags]:
+    """Nothing cools the cells while the condenser is as warm as the boiler."""
+    hybrid, kw = Hybrid(plant), np.zeros((5, len(steps.utc_s)))
+    hot = (hybrid.condenser_c(steps.air_c) >= plant.boiler_c) | (
+        hybrid.cell_c >= limits.cell_trip_c
+    )
+    if not hot.all():
+        state = hybrid.steady(steps.dni_w_m2[~hot], steps.air_c[~hot])
+        kw[:3, ~hot] = np.array([state.electric_w, state.heat_w, state.pump_w]) / 1000
+    return kw, hot

@@ -8,7 +8,8 @@ from pydantic import Field, ValidationError, model_validator
 from safety.settings import Section
 from sim.plants.custom import Custom
 from sim.plants.description import limits_table, receiver_table
-from sim.plants.settings import CustomPlant, Plant
+from sim.plants.settings import HYBRID, CustomPlant, Plant
+from sim.plants.systems import system_tables
 from stepper.settings import Amt21Settings
 from tracker.settings.errors import SettingsError, explain, show
 from tracker.settings.tables import Settings
@@ -16,6 +17,10 @@ from tracker.settings.tables import Settings
 
 class _Description(Section):
     plant: CustomPlant
+
+
+class _Choice(Section):
+    plant: Plant = Field(discriminator="profile")
 
 
 class SimSettings(Settings):
@@ -39,6 +44,17 @@ class SimSettings(Settings):
         except ValidationError as error:
             raise SettingsError(explain(error, _Description)) from None
         return {"receiver": receiver_table(plant), "limits": limits_table(plant)}
+
+    @classmethod
+    def chosen_systems(cls, profile: Mapping[str, Any], table: Mapping[str, Any]) -> dict[str, Any]:
+        if not isinstance(own := table.get("plant"), dict):
+            return {}
+        try:
+            plant = _Choice.model_validate({"plant": own | {"profile": table["profile"]}}).plant
+        except ValidationError:
+            return {}  # It is explained later, with the file's other errors.
+        controlled = plant.systems and HYBRID not in plant.systems
+        return system_tables(plant, profile) if controlled else {}
 
     @model_validator(mode="before")
     @classmethod

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from api.cli.common import ConfigFile, Json, print_json
+from api.cli.common import ConfigFile, Json, print_json, print_plant_notes
 from api.config import Config
 from api.origins import borrowed, origins
 from tracker.avoidance.keepout import KeepOut
@@ -28,6 +28,7 @@ def check(config: ConfigFile, as_json: Json = False) -> None:
     budget = budget_of(settings, state_dir(settings, config))
     warnings = [*optimistic_facts(settings), *warnings_of(budget)]
     from_profile = borrowed(origins(settings, own, budget.settings))
+    print_plant_notes(settings.plant)
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     if as_json:

@@ -15,6 +15,7 @@ from api import typed
 from api.errors import InputError
 from api.web.errors import WebError
 from sim.faults import FaultError
+from sim.plants.settings import Plant
 from sim.weather.conditions import WeatherError
 from tracker.devices.errors import HardwareError
 from tracker.settings.errors import SettingsError
@@ -87,6 +88,11 @@ def moved_site(site: Site, lat: str | None, lon: str | None, alt: float | None) 
 def mid_morning_utc_s(site: Site) -> float:
     """Ten o'clock today by the sun, to the minute."""
     return time.time() // 86400 * 86400 + round(600 - site.longitude_deg * 4) * 60
+
+
+def print_plant_notes(plant: Plant) -> None:
+    for note in plant.notes:
+        print(f"Note: {note}", file=sys.stderr)
 
 
 def print_json(fields: dict[str, Any]) -> None:

@@ -11,7 +11,7 @@ from typing import Annotated
 from typer import Option
 
 from api.cli import inputs
-from api.cli.common import Faults, mid_morning_utc_s, within
+from api.cli.common import Faults, mid_morning_utc_s, print_plant_notes, within
 from api.config import Config
 from api.web.settings import HttpSettings
 from sim.faults import parse_fault
@@ -92,6 +92,7 @@ def demo(
 def _welcome(settings: Config, url: str, token_file: Path, speed: float) -> None:
     from sim.plants.facts import plant_budget
 
+    print_plant_notes(settings.plant)
     if plant_budget(settings).objections:
         print(
             "Warning: `sunward check` refuses these settings, so a real dish would not start. "

@@ -73,7 +73,7 @@ def energy_yield(
         for name, month in found.months.items()
     }
     title = f"Modelled yield of the {settings.profile} plant at {site.label}"
-    notes = [HOURS]
+    notes = [HOURS, *found.notes]
     if record.gap_s:
         notes.append(f"Long gaps in the file, {record.gap_s / 3600:.1f} h in all, are left out.")
     if plot:
@@ -87,7 +87,7 @@ def energy_yield(
                 "covered_hours": record.covered_s / 3600,
                 "gap_hours": record.gap_s / 3600,
                 "months": [{"month": name, **row} for name, row in months.items()],
-                "notes": file.notes,
+                "notes": [*file.notes, *found.notes],
             }
         )
     else:
@@ -97,7 +97,7 @@ def energy_yield(
 
 
 def _row(totals: "Totals") -> Row:
-    return {key: round(getattr(totals, key), 6) for key in (*COLUMNS, "parasitic_kwh")}
+    return {key: round(getattr(totals, key), 6) for key in (*COLUMNS, "parasitic_kwh", "water_m3")}
 
 
 def _print(rows: dict[str, Row]) -> None:

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from api.cli import inputs
-from api.cli.common import Faults, Json, print_json, within
+from api.cli.common import Faults, Json, print_json, print_plant_notes, within
 from api.config import Config
 from api.errors import InputError
 from sim.faults import parse_fault
@@ -36,6 +36,7 @@ def rig(
                 shlex.quote(str(folder.resolve() / name)) for name in ("site", CONFIG_NAME, "")
             )
             settings = plant.world.settings
+            print_plant_notes(settings.plant)
             print(
                 f"A simulated {settings.profile} plant at {settings.site.label}, where the sun "
                 "is up now. Ctrl-C ends it. Drive it with:\n\n"

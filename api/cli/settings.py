@@ -5,6 +5,7 @@ import json
 from api.cli.common import ConfigFile, Json, print_json
 from api.config import Config
 from api.origins import MEANINGS, origins
+from sim.plants.settings import HYBRID
 from tracker.settings.file import read_file
 
 
@@ -13,7 +14,9 @@ def settings(config: ConfigFile, as_json: Json = False) -> None:
     from sim.plants.facts import plant_budget
 
     whole, own = read_file(Config, config)
-    found = origins(whole, own, plant_budget(whole).settings)
+    # The hybrid has no budget.
+    in_force = whole if HYBRID in whole.plant.systems else plant_budget(whole).settings
+    found = origins(whole, own, in_force)
     if as_json:
         every = {key: origin._asdict() for key, origin in found.items()}
         print_json({"profile": whole.profile, "settings": every})

@@ -17,6 +17,7 @@ from api.cli.common import (
     moved_site,
     parse_time,
     print_json,
+    print_plant_notes,
     within,
 )
 from api.daemon.lock import sole_controller
@@ -122,6 +123,7 @@ def simulate(
     if mount is MountKind.ROUGH:
         settings, built = settings.with_12_bit_encoders(), rough(seed)
     simulation = Simulation(settings, sky, start_utc_s, faults, seed, None, state_dir, built, fast)
+    print_plant_notes(settings.plant)
     try:
         with ExitStack() as stack:
             records = None

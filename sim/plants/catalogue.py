@@ -1,5 +1,6 @@
 """The model that belongs to each `[plant]` table."""
 
+from sim.plants.box import Box
 from sim.plants.custom import Custom
 from sim.plants.dish import Dish
 from sim.plants.linear import Linear
@@ -14,14 +15,21 @@ from sim.plants.settings import (
     NipcPlant,
     Plant,
 )
+from sim.plants.tower import NipcWithTower
+from tracker.settings.errors import SettingsError
 
 
 def model_of(plant: Plant) -> Model:
     match plant:
         case NipcPlant():
-            return Nipc(plant)
+            return NipcWithTower(plant) if plant.cooler == "tower" else Nipc(plant)
         case DishPlant():
-            return Dish(plant)
+            return Box(plant) if plant.receiver == "box" else Dish(plant)
+        case LinearPlant(receiver="hybrid"):
+            raise SettingsError(
+                'plant.receiver = "hybrid" is modelled in the steady state only, so it cannot run '
+                "under the controller. Use `sunward receiver` or `sunward yield`."
+            )
         case LinearPlant():
             return Linear(plant)
         case MicrochannelPlant():

@@ -3,7 +3,7 @@
 from math import sqrt
 
 from sim.plants.fluids import WATER_30_C
-from sim.plants.model import Model, Value
+from sim.plants.model import Loop, Model, Value
 from sim.plants.optics import PointFocus, blurred
 from sim.plants.settings import CustomPlant
 
@@ -53,9 +53,7 @@ class Custom(Model):
         self.stack_k_w = self._or("stack_m2_k_w", STACK_M2_K_W) / lit_m2
         self.plate_j_k = plant.block_kg * BLOCK_J_KG_K[plant.block_material]
         self.fan_w = plant.fan_w
-        # A cell makes the most heat where it is least efficient: at its limit.
-        light_w = self.light_m2 * DESIGN_DNI_W_M2
-        self.design_heat_w = light_w * (1 - self.efficiency_at(plant.cell_limit_c))
+        self.design_heat_w = self.most_heat_w(DESIGN_DNI_W_M2, plant.cell_limit_c)
 
         cells_m2 = plant.cells_m**2
         flow_share = min(1.0, plant.flow_l_min / (BLOCK_FROM_L_MIN_M2 * cells_m2))
@@ -77,7 +75,7 @@ class Custom(Model):
     def plate_to_air_w_k(self, wind_m_s: Value) -> float:
         return BLOCK_TO_AIR_W_K
 
-    def loop(self, air_c: Value, flowing: bool, fan: bool) -> tuple[Value | float, float, float]:
+    def loop(self, air_c: Value, flow_kg_s: float, fan: bool) -> Loop[Value]:
         k_w = 1 / (self.radiator_w_k * (1.0 if fan else NO_FAN_SHARE))
         return air_c, k_w, k_w * self.loop_j_k
 

@@ -7,6 +7,7 @@ import math
 
 from safety.settings import DESIGN_AIR_C, LimitSettings
 from sim.plants.custom import DESIGN_DNI_W_M2, Custom
+from sim.plants.model import Model
 from sim.plants.settings import CustomPlant
 from tracker.settings.defaults import TRIP_BELOW_DAMAGE_K
 
@@ -20,7 +21,7 @@ COOLANT_TRIP_C = (60.0, 85.0)
 def receiver_table(plant: CustomPlant) -> dict[str, float]:
     """In the design sun. Each figure is rounded towards the safe side."""
     model = Custom(plant)
-    heat_w, optics = model.design_heat_w, model.optics
+    heat_w = model.design_heat_w
     (block_w_k,) = model.zones_w_k(model.flow_kg_s, 1)
     stack_k, block_k = heat_w * model.stack_k_w, heat_w / block_w_k
     radiator_k = heat_w / model.radiator_w_k
@@ -31,21 +32,32 @@ def receiver_table(plant: CustomPlant) -> dict[str, float]:
         working_c = DESIGN_AIR_C + cell_k_w * model.light_m2 * DESIGN_DNI_W_M2
     return {
         "design_dni_w_m2": DESIGN_DNI_W_M2,
-        "heat_w": _up(heat_w),
-        "heat_capacity_j_k": -_up(-model.plate_j_k),
-        "cell_above_sensor_k": _up(stack_k),
-        "cell_above_coolant_k": _up(stack_k + block_k),
+        **receiver_figures(model, 1, DESIGN_DNI_W_M2, plant.cell_limit_c),
         "coolant_above_air_k": _up(radiator_k),
         "working_c": _up(working_c),
         "damage_c": plant.cell_limit_c,
-        "dark_deg": _up(optics.dark_deg),
-        "dark_by_elevation_share": _up(optics.dark_by_elevation_deg / optics.dark_deg),
-        "electric_w": _up(model.light_m2 * DESIGN_DNI_W_M2 * model.efficiency),
-        "electric_loss_per_k": round(model.efficiency_per_k / model.efficiency, 6),
-        "coolant_j_l_k": round(model.coolant.j_kg_k * model.coolant.kg_m3 / 1000),
-        "sensor_to_coolant_w_k": _up(block_w_k),
         "coolant_freezes_c": 0.0,
     }
+
+
+def receiver_figures(model: Model, zones: int, dni_w_m2: float, limit_c: float) -> dict[str, float]:
+    """Those that do not depend on the cooler. Each is rounded towards the safe side."""
+    heat_w, optics = model.most_heat_w(dni_w_m2, limit_c), model.optics
+    zones_w_k, stack_k = model.zones_w_k(model.flow_kg_s, zones), heat_w * model.stack_k_w
+    figures = {
+        "heat_w": _up(heat_w),
+        "heat_capacity_j_k": -_up(-model.plate_j_k),
+        "cell_above_sensor_k": _up(stack_k),
+        "cell_above_coolant_k": _up(stack_k + heat_w / min(zones_w_k)),
+        "dark_deg": _up(optics.dark_deg),
+        "dark_by_elevation_share": _up(optics.dark_by_elevation_deg / optics.dark_deg),
+        "coolant_j_l_k": round(model.coolant.j_kg_k * model.coolant.kg_m3 / 1000),
+        "sensor_to_coolant_w_k": _up(sum(zones_w_k) / zones),
+    }
+    if model.efficiency:
+        figures["electric_w"] = _up(model.light_m2 * dni_w_m2 * model.efficiency)
+        figures["electric_loss_per_k"] = round(model.efficiency_per_k / model.efficiency, 6)
+    return figures
 
 
 def limits_table(plant: CustomPlant) -> dict[str, float]:

@@ -27,8 +27,7 @@ def receiver_facts(settings: SimSettings) -> ReceiverSettings:
     zones, dni_w_m2 = len(settings.sensors.cell_temp), stated.design_dni_w_m2
     cooled, fanless = (steady(model, zones, dni_w_m2, fan=fan) for fan in (True, False))
     light_w = model.light_m2 * dni_w_m2
-    # A cell makes the most heat where it is least efficient: at its limit.
-    heat_w = light_w * (model.absorbs - model.efficiency_at(stated.damage_c))
+    heat_w = model.most_heat_w(dni_w_m2, stated.damage_c)
     return stated.model_copy(
         update={
             "heat_w": heat_w,

@@ -15,9 +15,13 @@ from sim.plants.linear import ALUMINIUM_J_M3_K
 from sim.plants.model import HeldInletModel, Value
 from sim.plants.optics import SUN_WIDTH_RAD, PointFocus, blurred
 from sim.plants.settings import MicrochannelPlant
+from tracker.settings.errors import SettingsError
 
 ALUMINIUM_W_M_K = 202.0
 GLASS_EMISSIVITY = 0.85
+LID_M = 0.000527
+# In each of the study's sinks, channels and fins together are 127.2 mm wide, under a 125 mm cell.
+SINK_OVER_CELL = 127.2 / 125
 
 
 class Layer(NamedTuple):
@@ -68,7 +72,10 @@ class Microchannel(HeldInletModel):
         glass_m2_k_w = GLASS.absorbs * (GLASS.m2_k_w / 2 + EVA.m2_k_w)
         self.cover_k_w = (glass_m2_k_w + GLASS.passes * EVA.absorbs * EVA.m2_k_w / 2) / cell_m2
         self.cells_j_k = cell_m2 * sum(it.thickness_m * it.kg_m3 * it.j_kg_k for it in LAYERS)
-        self.plate_j_k = ALUMINIUM_J_M3_K * cell_m2 * plant.base_mm / 1000
+        self.wall_m = _wall_m(plant)
+        width_m, height_m = self._sides_m
+        metal_m = plant.base_mm / 1000 + LID_M + height_m * self.wall_m / (self.wall_m + width_m)
+        self.plate_j_k = ALUMINIUM_J_M3_K * cell_m2 * metal_m
 
     def reynolds(self, flow_kg_s: float) -> float:
         return self._duct.reynolds(self.coolant, flow_kg_s / self._plant.channels)
@@ -88,7 +95,7 @@ class Microchannel(HeldInletModel):
         film_w_m2_k = nusselt * water.w_m_k / duct.diameter_m
         # The walls are fins, and the far side of the channel is their tip.
         fin_m = height_m + width_m / 2
-        fin = fin_m * sqrt(2 * film_w_m2_k / (ALUMINIUM_W_M_K * plant.wall_mm / 1000))
+        fin = fin_m * sqrt(2 * film_w_m2_k / (ALUMINIUM_W_M_K * self.wall_m))
         wetted_m2 = plant.channels * duct.length_m * (width_m + 2 * fin_m * tanh(fin) / fin)
         base_k_w = plant.base_mm / 1000 / (ALUMINIUM_W_M_K * self._cell_m2)
         return self.with_warming_w_k(1 / (1 / (film_w_m2_k * wetted_m2) + base_k_w), flow_kg_s)
@@ -102,3 +109,14 @@ class Microchannel(HeldInletModel):
         cubed_k3 = (glass_k * glass_k + sky_k * sky_k) * (glass_k + sky_k)
         surface = 5.82 + 4.07 * wind_m_s + GLASS_EMISSIVITY * STEFAN_BOLTZMANN_W_M2_K4 * cubed_k3
         return self._cell_m2 / (FRONT_M2_K_W + 1 / surface)
+
+
+def _wall_m(plant: MicrochannelPlant) -> float:
+    """The channels share the sink's width evenly, unless the walls between them are given."""
+    left_m = SINK_OVER_CELL * plant.cell_m / plant.channels - plant.channel_width_mm / 1000
+    if left_m <= 0:
+        raise SettingsError(
+            f"plant.channels = {plant.channels} of plant.channel_width_mm = "
+            f"{plant.channel_width_mm:g} do not fit under plant.cell_m = {plant.cell_m:g}"
+        )
+    return plant.wall_mm / 1000 if plant.wall_mm else left_m

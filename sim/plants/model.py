@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 # The weather is one instant for the transient, and many at once for the steady state.
 Value = TypeVar("Value", float, "Floats")
+# Where a loop's inlet settles with no heat, the kelvins that each watt adds, and its lag.
+Loop = tuple[Value | float, Value | float, Value | float]
 
 RATED_C = 25.0
 STILL_FRACTION = 1e-6
@@ -41,6 +43,8 @@ class Model(ABC):
     reynolds_range = (0.0, inf)
     # An open loop is not kept pure: this is tap water.
     resistivity_mohm_cm = 0.002
+    # For a tower or an exchanger: the keys to change if its coolant freezes or boils.
+    cooler_keys = ""
 
     @abstractmethod
     def reynolds(self, flow_kg_s: float) -> float:
@@ -57,8 +61,17 @@ class Model(ABC):
     def plate_to_air_w_k(self, wind_m_s: Value) -> Value | float: ...
 
     @abstractmethod
-    def loop(self, air_c: Value, flowing: bool, fan: bool) -> tuple[Value | float, float, float]:
-        """Where the inlet settles with no heat, the kelvins that each watt adds, and its lag."""
+    def loop(self, air_c: Value, flow_kg_s: float, fan: bool) -> Loop[Value]:
+        """The flow is 0 if the loop stands."""
+
+    def water_kg_s(
+        self, air_c: Value, water_c: Value, flow_kg_s: float, fan: bool
+    ) -> Value | float:
+        """The water that the cooler uses up, with its coolant at this mean temperature."""
+        return 0.0
+
+    def cautions(self, inlet_c: float) -> list[str]:
+        return []
 
     def cells_to_air_w_k(self, cell_c: Value, air_c: Value, wind_m_s: Value) -> Value | float:
         return 0.0
@@ -79,6 +92,10 @@ class Model(ABC):
         efficiency = self.efficiency - self.efficiency_per_k * (cell_c - RATED_C)
         return (efficiency + abs(efficiency)) / 2  # never negative, for a float or an array
 
+    def most_heat_w(self, dni_w_m2: float, limit_c: float) -> float:
+        """A cell makes the most heat where it is least efficient: at its limit."""
+        return self.light_m2 * dni_w_m2 * (self.absorbs - self.efficiency_at(limit_c))
+
     def with_warming_w_k(self, film_w_k: float, flow_kg_s: float) -> float:
         """A film in series with the coolant's own warming, which is half done on average."""
         return 1 / (1 / film_w_k + 0.5 / (flow_kg_s * self.coolant.j_kg_k))
@@ -97,5 +114,5 @@ class HeldInletModel(Model):
         self._inlet_c = inlet_c
         self._lag_s = lag_s
 
-    def loop(self, air_c: Value, flowing: bool, fan: bool) -> tuple[Value | float, float, float]:
-        return self._inlet_c if flowing else air_c, 0.0, self._lag_s
+    def loop(self, air_c: Value, flow_kg_s: float, fan: bool) -> Loop[Value]:
+        return self._inlet_c if flow_kg_s else air_c, 0.0, self._lag_s

@@ -4,7 +4,7 @@ from dataclasses import replace
 from math import sqrt, tanh
 
 from sim.plants.fluids import STEFAN_BOLTZMANN_W_M2_K4, WATER_30_C, ZERO_C_K
-from sim.plants.model import RATED_C, Model, Value
+from sim.plants.model import RATED_C, Loop, Model, Value
 from sim.plants.optics import Band, PointFocus
 from sim.plants.settings import NipcPlant
 
@@ -16,7 +16,8 @@ FIN_THICKNESS_M = 0.002  # assumed
 FLOW_AREA_M2 = 3.6e-4  # fitted to the study's h
 
 RADIATOR_M2, UNDER_FAN_M2, FAN_M_S, EMISSIVITY = 3.8, 2.2, 3.0, 0.98
-RADIATOR_TUBE_M = 0.004  # fitted to the study's Reynolds number
+# From a tube's area and perimeter. The study also gives a perimeter of 0.0773 m.
+RADIATOR_TUBE_M = 4 * 6.914e-5 / 0.0723
 AIR_M2_S, AIR_W_M_K, AIR_PRANDTL = 1.65e-5, 0.0268, 0.71  # at 35 °C
 
 
@@ -56,19 +57,22 @@ class Nipc(Model):
     def plate_to_air_w_k(self, wind_m_s: Value) -> float:
         return self._plant.block_to_air_w_k
 
-    def loop(self, air_c: Value, flowing: bool, fan: bool) -> tuple[Value | float, float, float]:
+    def loop(self, air_c: Value, flow_kg_s: float, fan: bool) -> Loop[Value]:
         k_w = 1 / (self._radiator_w_k if fan else self._plant.radiator_no_fan_w_k)
         return air_c, k_w, k_w * self._loop_j_k
 
     def _block_theory_w_k(self, flow_kg_s: float) -> float:
-        water = self.coolant
-        nusselt = 0.453 * sqrt(self.reynolds(flow_kg_s)) * water.prandtl ** (1 / 3)
-        film_w_m2_k = nusselt * water.w_m_k / FLOW_LENGTH_M
+        film_w_m2_k = block_film_w_m2_k(self.reynolds(flow_kg_s))
         fin = FIN_HEIGHT_M * sqrt(2 * film_w_m2_k / (COPPER_W_M_K * FIN_THICKNESS_M))
         fins_m2 = FINS * 2 * FIN_HEIGHT_M * FLOW_LENGTH_M
         film_w_k = film_w_m2_k * (WETTED_M2 - fins_m2 * (1 - tanh(fin) / fin))
         base_k_w = BASE_M / (COPPER_W_M_K * self._plant.cells_m**2)
         return self.with_warming_w_k(1 / (1 / film_w_k + base_k_w), flow_kg_s)
+
+
+def block_film_w_m2_k(reynolds: float) -> float:
+    nusselt: float = 0.453 * sqrt(reynolds) * WATER_30_C.prandtl ** (1 / 3)
+    return nusselt * WATER_30_C.w_m_k / FLOW_LENGTH_M
 
 
 def radiator_theory_w(water_c: float, air_c: float) -> tuple[float, float]:

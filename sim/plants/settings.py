@@ -1,6 +1,6 @@
 """The `[plant]` table of each profile. docs/plants.md says where the figures come from."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
@@ -17,7 +17,51 @@ LossPerK = Annotated[float, Field(ge=0, le=0.01)]
 WIDEST_SHARE = 0.8
 
 
+class System(NamedTuple):
+    """A receiver or a cooler in place of the profile's own, which `key = name` chooses."""
+
+    key: str
+    name: str
+    # What every report says of it.
+    note: str
+    # The keys that mean nothing without it, and the defaults that it changes.
+    own_keys: tuple[str, ...]
+    defaults: dict[str, float]
+
+
+TOWER = System(
+    "cooler",
+    "tower",
+    "The cooling tower was never built. Its figures are from a catalogue, or assumed.",
+    ("tower_rated_w", "tower_draught_share", "humidity", "air_pressure_pa"),
+    {"pump_w": 370.0, "fan_w": 180.0, "water_l": 40.0},
+)
+BOX = System(
+    "receiver",
+    "box",
+    "The box receiver was proposed, but never built. Its layout and its flow are assumed.",
+    ("box_columns", "box_rows", "gap_m"),
+    {"pipe_diameter_m": 0.1},
+)
+EXCHANGER = System(
+    "cooler",
+    "shell-and-tube",
+    "The study does not give the size of its exchanger or the flow of its city water.",
+    ("exchanger_w_k", "city_kg_s", "city_c"),
+    {},
+)
+HYBRID = System(
+    "receiver",
+    "hybrid",
+    "The hybrid was proposed, but never built. Its size is assumed.",
+    ("boiler_c", "condenser_c", "approach_k", "turbine_efficiency"),
+    {"efficiency": 0.25},
+)
+
+
 class _Plant(Section):
+    offered: ClassVar[tuple[System, ...]] = ()
+
     pump_lag_s: float = Field(default=0.5, gt=0)
     """The time constant with which the flow dies away after the pump stops. The default is assumed.
     Lower it if your flow stops sooner."""
@@ -28,9 +72,36 @@ class _Plant(Section):
     """The share of its top speed at which a simulated motor can start without a ramp. The default
     is assumed. The motor's pull-in curve gives yours."""
 
+    @property
+    def systems(self) -> list[System]:
+        """Those that are chosen."""
+        return [system for system in self.offered if getattr(self, system.key) == system.name]
+
+    @property
+    def notes(self) -> list[str]:
+        return [system.note for system in self.systems]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_follow_the_systems(cls, table: Any) -> Any:
+        for system in cls.offered:
+            if isinstance(table, dict) and table.get(system.key) == system.name:
+                table = system.defaults | table
+        return table
+
+    @model_validator(mode="after")
+    def _no_key_lacks_its_system(self) -> Self:
+        for system in (each for each in self.offered if each not in self.systems):
+            for key in system.own_keys:
+                if getattr(self, key) != type(self).model_fields[key].default:
+                    raise ValueError(f'{key} has no effect without {system.key} = "{system.name}"')
+        return self
+
 
 class NipcPlant(_Plant):
     """Figures from Tan (2013) unless marked."""
+
+    offered = (TOWER,)
 
     profile: Literal["nipc"] = "nipc"
     mirror_area_m2: float = Field(default=4.16, gt=0, le=1000)
@@ -63,11 +134,12 @@ class NipcPlant(_Plant):
     flow_l_min: float = Field(default=35.0, ge=0.1, le=1000)
     """The flow of water. The default is from the study."""
     water_l: float = Field(default=12.0, ge=0.1)
-    """The water in the whole loop. The default is from the study."""
+    """The water in the whole loop. The default is from the study. With the tower, 40 is assumed."""
     pump_w: float = Field(default=100.0, ge=0)
-    """The electrical power of the pump. The default is from the study."""
+    """The electrical power of the pump. The default is from the study, and is 370 with the
+    tower."""
     fan_w: float = Field(default=50.6, ge=0)
-    """The electrical power of the fan. The default is from the study."""
+    """The electrical power of the fan. The default is from the study, and is 180 with the tower."""
     conductances: Literal["fitted", "theory"] = "fitted"
     """Where the heat transfer of the block and the radiator comes from. Choose `"theory"` to use
     the study's correlations in place of the next two keys."""
@@ -84,6 +156,20 @@ class NipcPlant(_Plant):
     """The heat capacity of the block. The default is fitted to the study's measurement."""
     block_to_air_w_k: Conductance = 1.0
     """The heat that the block loses to the air for each kelvin. The default is assumed."""
+    cooler: Literal["radiator", "tower"] = "radiator"
+    """What gives the water's heat to the air. Choose `"tower"` for the wet cooling tower, which was
+    never built."""
+    tower_rated_w: float = Field(default=17_500.0, ge=100, le=1e7)
+    """The heat that the tower removes when it cools water from 37 to 32 °C at a wet bulb of 28 °C.
+    Take it from the tower's catalogue."""
+    tower_draught_share: float = Field(default=0.1, ge=0.01, le=1)
+    """The share of the tower's air that still flows when its fan is off. The default is assumed."""
+    humidity: float = Field(default=0.6, ge=0, le=1)
+    """The relative humidity of the air at the tower, as a share. Take the daytime mean of your
+    site. The study measured 0.45 to 0.72."""
+    air_pressure_pa: float = Field(default=101_325.0, ge=50_000, le=110_000)
+    """The pressure of the air at the tower. Subtract about 11 Pa from the default for each metre
+    above the sea."""
 
 
 class _HeldInletPlant(_Plant):
@@ -100,11 +186,13 @@ class _HeldInletPlant(_Plant):
 class DishPlant(_HeldInletPlant):
     """Figures from Darwish (2011) unless marked. Flow, inlet and `passes` follow the coolant."""
 
+    offered = (BOX, EXCHANGER)
+
     profile: Literal["dish"] = "dish"
     suns: float = Field(default=250.0, ge=1, le=1000)
     """The concentration of the light on the cells. The default is from the study."""
     cells: int = Field(default=88, ge=1, le=10_000)
-    """The number of cells. The default is from the study."""
+    """The number of cells of 1 cm² in a module. The default is from the study."""
     efficiency: Efficiency = 0.25
     """The efficiency of the cells at 25 °C. The default is from the study."""
     plate_length_m: Length = 0.27
@@ -119,8 +207,9 @@ class DishPlant(_HeldInletPlant):
     """The length of that tube. The default is from the study."""
     coolant: CoolantName = "water"
     """The liquid in the tube. Choose one of the four that the study compares."""
-    flow_kg_s: float | None = Field(default=None, ge=0.01, le=20)
-    """The flow of coolant. Leave it out to take the model's value for the coolant."""
+    flow_kg_s: float | None = Field(default=None, ge=0.01, le=200)
+    """The flow of coolant. Leave it out to take the model's value for the coolant, times the number
+    of modules."""
     inlet_c: InletC | None = None
     """The temperature of the coolant that comes in. Leave it out to take the model's value for the
     coolant."""
@@ -139,19 +228,56 @@ class DishPlant(_HeldInletPlant):
     """The length of the loop's pipe, from which the pump's power is computed. The default is
     assumed."""
     pipe_diameter_m: Length = 0.032
-    """The inner diameter of that pipe. The default is assumed."""
+    """The inner diameter of that pipe. The default is assumed, and is 0.1 with the box."""
     pump_efficiency: float = Field(default=0.5, ge=0.01, le=1)
     """The share of the pump's electrical power that moves the coolant. The default is assumed."""
+    copper_absorbs: float = Field(default=0.0, ge=0, le=1)
+    """The share of the light that the bare copper between the cells turns into heat. The study
+    counts none. Take about 0.3 for bright copper, and 0.7 for tarnished copper."""
+    receiver: Literal["tube", "box"] = "tube"
+    """What holds the cells. Choose `"box"` for many modules behind a flat window, which was never
+    built."""
+    box_columns: int = Field(default=12, ge=1, le=100)
+    """The number of modules side by side in the box, along the flow. The default is assumed."""
+    box_rows: int = Field(default=2, ge=1, le=100)
+    """The number of modules end to end in the box, across the flow. The default is assumed."""
+    gap_m: float = Field(default=0.006, ge=0.001, le=0.05)
+    """The depth of the coolant on each face of the modules in the box. The default gives the most
+    net power. The study allows up to 5 cm."""
+    cooler: Literal["held-inlet", "shell-and-tube"] = "held-inlet"
+    """What removes the coolant's heat. Choose `"shell-and-tube"` to compute the inlet's temperature
+    from an exchanger to city water, in place of `inlet_c`."""
+    exchanger_w_k: Conductance | None = None
+    """The heat that the exchanger passes for each kelvin between its two liquids. Take it from its
+    data sheet, or leave it out for 150 for each module."""
+    city_kg_s: float | None = Field(default=None, ge=0.001, le=1000)
+    """The flow of city water through the exchanger. Measure it, or leave it out to assume 0.5 for
+    each module."""
+    city_c: float = Field(default=20.0, gt=0, lt=100)
+    """The temperature of the city water that comes in. Measure it at the tap in summer."""
+
+    @property
+    def modules(self) -> int:
+        return self.box_columns * self.box_rows if self.receiver == "box" else 1
+
+    @model_validator(mode="after")
+    def _inlet_is_held_or_computed(self) -> Self:
+        if self.inlet_c is not None and EXCHANGER in self.systems:
+            raise ValueError('inlet_c has no effect with cooler = "shell-and-tube"; give city_c')
+        return self
 
 
 class LinearPlant(_HeldInletPlant):
     """Figures from Chemisana and others (2008) unless marked."""
 
+    offered = (HYBRID,)
+
     profile: Literal["linear"] = "linear"
     suns: float = Field(default=15.0, ge=1, le=100)
     """The concentration of the light on the cells. The default is from the study."""
     efficiency: Efficiency = 0.20
-    """The efficiency of the cells at 25 °C. The default is from the study."""
+    """The efficiency of the cells at 25 °C. The default is from the study, and is 0.25 with the
+    hybrid."""
     length_m: float = Field(default=1.0, ge=0.1, le=100)
     """The length of the row of cells. The default is from the study."""
     cell_width_m: Length = 0.01
@@ -174,8 +300,23 @@ class LinearPlant(_HeldInletPlant):
     """The heat that the channel loses through its insulation for each kelvin. The default is
     assumed."""
     pump_efficiency: float = Field(default=1.0, ge=0.01, le=1)
-    """The share of the pump's electrical power that moves the water. The default is an ideal
-    pump."""
+    """The share of the pump's electrical power that moves the water or the R134a. The default is an
+    ideal pump."""
+    receiver: Literal["channel", "hybrid"] = "channel"
+    """What cools the cells. Choose `"hybrid"` for boiling R134a that drives a turbine, which was
+    never built and has a steady state only."""
+    boiler_c: float = Field(default=60.0, ge=0, le=200)
+    """The temperature at which the hybrid's R134a boils, which must be below 101 °C. Find the best
+    one with `sunward receiver --sweep boiler`."""
+    condenser_c: float | None = Field(default=None, ge=-90, le=200)
+    """The temperature at which the hybrid's R134a condenses. Leave it out to take the air's
+    temperature plus `approach_k`."""
+    approach_k: float = Field(default=0.0, ge=0, le=50)
+    """How much warmer the hybrid's cells are than its boiler, and its condenser than the air. The
+    default is the study's ideal. About 10 is realistic."""
+    turbine_efficiency: float = Field(default=1.0, ge=0.01, le=1)
+    """The share of an ideal turbine's work that the hybrid's turbine gives as electricity. The
+    default is the study's ideal. About 0.7 is realistic."""
 
 
 class MicrochannelPlant(_HeldInletPlant):
@@ -192,8 +333,9 @@ class MicrochannelPlant(_HeldInletPlant):
     """The width of one channel. The default is from the study."""
     channel_height_mm: float = Field(default=0.8233, ge=0.05, le=10)
     """The height of one channel. The default is from the study."""
-    wall_mm: float = Field(default=0.527, ge=0.05, le=10)
-    """The thickness of the wall between two channels. The default is from the study."""
+    wall_mm: float | None = Field(default=None, ge=0.05, le=10)
+    """The thickness of the wall between two channels. Leave it out to spread the channels evenly
+    over the heat sink, as the study does."""
     inlet_c: InletC = 30.0
     """The temperature of the water that comes in. The default is from the study."""
     suns: float = Field(default=10.0, ge=1, le=20)
@@ -202,8 +344,8 @@ class MicrochannelPlant(_HeldInletPlant):
     """The Reynolds number in a channel, which sets the flow. The default is assumed."""
     focal_m: Length = 2.0
     """The distance from the optics to the cell. The default is assumed."""
-    base_mm: float = Field(default=3.0, ge=0.1, le=50)
-    """The thickness of the heat sink's base. The default is assumed."""
+    base_mm: float = Field(default=0.527, ge=0.1, le=50)
+    """The thickness of the heat sink's base. The default is from the study."""
     sink_to_air_w_k: Conductance = 0.05
     """The heat that the sink loses to the air for each kelvin. The default is assumed."""
     pump_efficiency: float = Field(default=1.0, ge=0.01, le=1)

@@ -29,6 +29,7 @@ class Steady:
     electric_w: Floats
     heat_w: Floats
     to_air_w: Floats
+    water_l_h: Floats
     pump_w: float
     fan_w: float
 
@@ -53,7 +54,7 @@ def steady(
         *(np.asarray(x, float) for x in (dni_w_m2, air_c, wind_m_s))
     )
     flow_kg_s = flow_kg_s or model.flow_kg_s
-    idle_c, loop_k_w = model.loop(air, True, fan)[:2] if inlet_c is None else (inlet_c, 0.0)
+    idle_c, loop_k_w = model.loop(air, flow_kg_s, fan)[:2] if inlet_c is None else (inlet_c, 0.0)
     air_w_k = model.plate_to_air_w_k(wind)
     zones_w_k = model.zones_w_k(flow_kg_s, zones)
     zones_k_w = np.array([1 / (each + air_w_k) + 0 * air for each in zones_w_k])
@@ -86,18 +87,21 @@ def steady(
     heat_w = sum(zones_w, start=np.zeros_like(inlet)) / zones
     sensor_c, stack_k = zones_c.mean(axis=0), through_w * model.stack_k_w
     efficiency = model.efficiency_at(cell_c)
+    outlet = inlet + heat_w / (flow_kg_s * model.coolant.j_kg_k)
+    water_kg_s = model.water_kg_s(air, (inlet + outlet) / 2, flow_kg_s, fan)
     return Steady(
         cell_c=cell_c,
         hottest_cell_c=zones_c.max(axis=0) + stack_k,
         coolest_cell_c=zones_c.min(axis=0) + stack_k,
         sensor_c=sensor_c,
         inlet_c=inlet,
-        outlet_c=inlet + heat_w / (flow_kg_s * model.coolant.j_kg_k),
+        outlet_c=outlet,
         efficiency=efficiency,
         absorbed_w=light_w * model.absorbs,
         electric_w=light_w * efficiency,
         heat_w=heat_w,
         to_air_w=air_w_k * (sensor_c - air) + face_w_k * (cell_c - faced_c),
+        water_l_h=np.full_like(air, 3600 * water_kg_s),
         pump_w=model.pump_w(flow_kg_s),
         fan_w=model.fan_w * fan,
     )

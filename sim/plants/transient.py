@@ -33,13 +33,13 @@ class Receiver:
         self._uneven_k = 0.0
         self._cooled_by = (0.0, False)
         self._zones_w_k = [0.0] * zones
-        self._flowing = False
+        self._loop_kg_s = 0.0
 
     @property
     def outlet_c(self) -> float:
         """With no flow, the coolant stands at the plate's temperature."""
         carried_w_k = self._cooled_by[0] * self.model.kg_s_per_l_min * self.model.coolant.j_kg_k
-        return self.coolant_c + self.heat_w / carried_w_k if self._flowing else max(self.sensed_c)
+        return self.coolant_c + self.heat_w / carried_w_k if self._loop_kg_s else max(self.sensed_c)
 
     def illuminate(self, seen: Vector | None) -> None:
         """`seen` is the sun in the dish's frame, or None if it has set."""
@@ -101,13 +101,13 @@ class Receiver:
             plate_c = max(plate_c, zones_c[0] + self._unsensed_k)
         self.cell_c = plate_c + through_w * stack_k_w + self._uneven_k
 
-        idle_c, loop_k_w, lag_s = model.loop(air_c, self._flowing, fan)
+        idle_c, loop_k_w, lag_s = model.loop(air_c, self._loop_kg_s, fan)
         self.coolant_c += (idle_c + self.heat_w * loop_k_w - self.coolant_c) * dt_s / (lag_s + dt_s)
 
     def _set_cooling(self, flow_l_min: float, hot_spot: bool) -> None:
         model, self._cooled_by = self.model, (flow_l_min, hot_spot)
         flow_kg_s = flow_l_min * model.kg_s_per_l_min
-        self._flowing = flow_kg_s > FLOWING_FRACTION * model.flow_kg_s
+        self._loop_kg_s = flow_kg_s if flow_kg_s > FLOWING_FRACTION * model.flow_kg_s else 0.0
         self._zones_w_k = model.zones_w_k(flow_kg_s, len(self.sensed_c))
         if hot_spot:
             self._zones_w_k[0] /= 2

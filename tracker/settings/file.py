@@ -38,7 +38,8 @@ def profile_table(model: type[Settings], table: Mapping[str, Any]) -> Table:
     if name == CUSTOM:
         return model.described(table)
     file = resources.files("tracker.settings").joinpath("profiles", f"{name}.toml")
-    return tomllib.loads(file.read_text("utf-8"))
+    stock = tomllib.loads(file.read_text("utf-8"))
+    return overlay(stock, model.chosen_systems(stock, table))
 
 
 def from_table(model: type[AnySettings], table: Mapping[str, Any]) -> AnySettings:

@@ -136,6 +136,11 @@ class Settings(Section):
         """What stands in for a profile's file under `custom`. It takes a model of the plant."""
         return {}
 
+    @classmethod
+    def chosen_systems(cls, profile: Mapping[str, Any], table: Mapping[str, Any]) -> dict[str, Any]:
+        """What changes in a profile's file if `table` chooses another receiver or cooler."""
+        return {}
+
     @model_validator(mode="after")
     def _pins_are_used_once(self) -> Self:
         if why := pin_conflict(dict(leaves(self))):
