@@ -1,7 +1,7 @@
 """What a plant makes of a weather record, from its steady state and the controller's rules."""
 
 from collections import defaultdict
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, fields
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from safety.settings import LimitSettings
 from sim.plants.catalogue import model_of
 from sim.plants.hybrid import Hybrid
-from sim.plants.settings import HYBRID, LinearPlant
+from sim.plants.settings import HYBRID, TOWER, LinearPlant, Plant
 from sim.plants.steady import steady
 from sim.settings import SimSettings
 from sim.weather.record import Record, Steps
@@ -22,6 +22,8 @@ Flags = NDArray[np.bool_]
 
 # Straight lines between positions this far apart place sunrise to within half a minute.
 SUN_EVERY_S = 1800.0
+# Electricity, heat, pump and fan in kW, water in m³/h, and whether the coolant freezes.
+RUN_RATES = 6
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Totals:
     pump_kwh: float
     fan_kwh: float
     water_m3: float
+    frozen_hours: float
     tracking_hours: float
     stowed_hours: float
     overtemperature_hours: float
@@ -57,14 +60,17 @@ class Yield:
 
 
 def energy_yield(settings: SimSettings, record: Record, gust_factor: float = 1.0) -> Yield:
-    stow, by_month = WindStow(settings.limits), defaultdict[str, Floats](lambda: np.zeros(9))
+    stow, by_month = (
+        WindStow(settings.limits),
+        defaultdict[str, Floats](lambda: np.zeros(len(fields(Totals)))),
+    )
     for steps in record.steps():
         up = _elevation_deg(settings.site, steps.utc_s) >= settings.tracking.min_elevation_deg
         stowed = np.zeros_like(up)
         if settings.sensors.wind:
             stowed = stow.follow(steps.utc_s, steps.length_s, steps.peak_wind_m_s * gust_factor)
         running = up & ~stowed
-        kw, hot = np.zeros((5, len(up))), np.zeros_like(up)
+        kw, hot = np.zeros((RUN_RATES, len(up))), np.zeros_like(up)
         kw[:, running], hot[running] = _run(settings, Steps(*(each[running] for each in steps)))
         rates = np.vstack([steps.dni_w_m2 / 1000, kw, running & ~hot, up & stowed, hot])
         solar_s = steps.utc_s + settings.site.longitude_deg * 240
@@ -79,10 +85,24 @@ def energy_yield(settings: SimSettings, record: Record, gust_factor: float = 1.0
     names_lit = list(lit) or list(every)
     kept = {name: every[name] for name in every if names_lit[0] <= name <= names_lit[-1]}
     total = Totals(*np.sum(list(by_month.values()), axis=0).tolist())
-    notes = settings.plant.notes
+    return Yield(total, kept, _notes(settings.plant, total))
+
+
+def _notes(plant: Plant, total: Totals) -> list[str]:
+    notes = plant.notes
     if total.water_m3:
         notes.append(f"The cooling uses {total.water_m3:,.2f} m³ of water.")
-    return Yield(total, kept, notes)
+    if TOWER in plant.systems and total.frozen_hours:
+        notes.append(
+            f'With plant.cooler = "tower", the water would freeze for {total.frozen_hours:.1f} h. '
+            "That is not modelled, so these hours are counted as if it flowed."
+        )
+    if HYBRID in plant.systems and total.overtemperature_hours:
+        notes.append(
+            "The hybrid is too hot while plant.boiler_c is not above the condenser, or puts the "
+            "cells at limits.cell_trip_c or above."
+        )
+    return notes
 
 
 class WindStow:
@@ -114,7 +134,7 @@ def _elevation_deg(site: Site, utc_s: Floats) -> Floats:
 
 
 def _run(settings: SimSettings, steps: Steps) -> tuple[Floats, Flags]:
-    """Electricity, heat, pump and fan in kW, water in m³/h, and when it is too hot for the sun."""
+    """The RUN_RATES while on the sun, and when it is too hot to be."""
     if isinstance(settings.plant, LinearPlant) and HYBRID in settings.plant.systems:
         return _run_hybrid(settings.plant, settings.limits, steps)
     model, limits = model_of(settings.plant), settings.limits
@@ -137,12 +157,16 @@ def _run(settings: SimSettings, steps: Steps) -> tuple[Floats, Flags]:
         fan * model.fan_w,
     ]
     water_l_h = np.where(fan, cooled.water_l_h, fanless.water_l_h)
-    return np.array([*watts, water_l_h]) / 1000, hot
+    freezes_c = model.coolant.freezes_c
+    frozen = np.where(fan, cooled.inlet_c, fanless.inlet_c) < (
+        -np.inf if freezes_c is None else freezes_c
+    )
+    return np.vstack([np.array(watts) / 1000, water_l_h / 1000, frozen]), hot
 
 
 def _run_hybrid(plant: LinearPlant, limits: LimitSettings, steps: Steps) -> tuple[Floats, Flags]:
     """Nothing cools the cells while the condenser is as warm as the boiler."""
-    hybrid, kw = Hybrid(plant), np.zeros((5, len(steps.utc_s)))
+    hybrid, kw = Hybrid(plant), np.zeros((RUN_RATES, len(steps.utc_s)))
     hot = (hybrid.condenser_c(steps.air_c) >= plant.boiler_c) | (
         hybrid.cell_c >= limits.cell_trip_c
     )

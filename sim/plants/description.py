@@ -33,6 +33,7 @@ def receiver_table(plant: CustomPlant) -> dict[str, float]:
     return {
         "design_dni_w_m2": DESIGN_DNI_W_M2,
         **receiver_figures(model, 1, DESIGN_DNI_W_M2, plant.cell_limit_c),
+        "cell_above_coolant_k": _up(stack_k + block_k),
         "coolant_above_air_k": _up(radiator_k),
         "working_c": _up(working_c),
         "damage_c": plant.cell_limit_c,
@@ -43,12 +44,11 @@ def receiver_table(plant: CustomPlant) -> dict[str, float]:
 def receiver_figures(model: Model, zones: int, dni_w_m2: float, limit_c: float) -> dict[str, float]:
     """Those that do not depend on the cooler. Each is rounded towards the safe side."""
     heat_w, optics = model.most_heat_w(dni_w_m2, limit_c), model.optics
-    zones_w_k, stack_k = model.zones_w_k(model.flow_kg_s, zones), heat_w * model.stack_k_w
+    zones_w_k = model.zones_w_k(model.flow_kg_s, zones)
     figures = {
         "heat_w": _up(heat_w),
         "heat_capacity_j_k": -_up(-model.plate_j_k),
-        "cell_above_sensor_k": _up(stack_k),
-        "cell_above_coolant_k": _up(stack_k + heat_w / min(zones_w_k)),
+        "cell_above_sensor_k": _up(heat_w * model.stack_k_w),
         "dark_deg": _up(optics.dark_deg),
         "dark_by_elevation_share": _up(optics.dark_by_elevation_deg / optics.dark_deg),
         "coolant_j_l_k": round(model.coolant.j_kg_k * model.coolant.kg_m3 / 1000),

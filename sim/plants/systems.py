@@ -24,24 +24,25 @@ def system_tables(plant: Plant, profile: Mapping[str, Any]) -> dict[str, Any]:
     zones, dni_w_m2 = len(profile["sensors"]["cell_temp"]), profile["receiver"]["design_dni_w_m2"]
     flow_l_min = model.flow_kg_s / model.kg_s_per_l_min
 
-    def hottest_cell_c(fan: bool) -> float:
+    def settled(fan: bool) -> Receiver:
         receiver = Receiver(model, zones, DESIGN_AIR_C)
         receiver.illuminate((0.0, 0.0, 1.0))
         weather = dni_w_m2, DESIGN_AIR_C, DESIGN_WIND_M_S
         for _ in range(SETTLING_STEPS):
             receiver.advance(SETTLING_STEP_S, *weather, flow_l_min, fan, False)
-        return receiver.cell_c
+        return receiver
 
-    working_c = hottest_cell_c(fan=True)
+    cooled, fanless = settled(fan=True), settled(fan=False)
     # A meter for this flow gives as many pulses as the profile's does for its own.
     per_hz = profile["sensors"]["flow"]["per_hz"] * flow_l_min / limits["flow_nominal_l_min"]
     return {
         "receiver": {
             **receiver_figures(model, zones, dni_w_m2, profile["receiver"]["damage_c"]),
+            "cell_above_coolant_k": ceil(10 * (cooled.cell_c - cooled.coolant_c)) / 10,
             # A plant that runs too hot is left to the budget, which takes the model's own figure.
-            "working_c": min(ceil(10 * working_c) / 10, limits["cell_trip_c"]),
+            "working_c": min(ceil(10 * cooled.cell_c) / 10, limits["cell_trip_c"]),
             "fan_w": model.fan_w,
-            "fan_gain_k": max(0.0, round(hottest_cell_c(fan=False) - working_c, 1)),
+            "fan_gain_k": max(0.0, round(fanless.cell_c - cooled.cell_c, 1)),
         },
         "limits": {"flow_nominal_l_min": float(f"{flow_l_min:.4g}")},
         "sensors": {"flow": {"per_hz": float(f"{per_hz:.3g}")}},
