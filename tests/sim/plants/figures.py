@@ -2,7 +2,8 @@
 
 from sim.plants import linear
 from sim.plants.catalogue import model_of
-from sim.plants.nipc import radiator_theory_w
+from sim.plants.facts import plant_budget
+from sim.plants.nipc import FLOW_LENGTH_M, block_film_w_m2_k, radiator_theory_w
 from sim.plants.steady import steady
 from sim.plants.transient import Receiver
 from tests.support import settings_with
@@ -12,6 +13,11 @@ MICROCHANNEL_SUNS = (1, 5, 10, 15, 20)
 MICROCHANNEL_C = {100: (33.1, 44.3, 58.3, 72.2, 86.2), 400: (33.1, 44.0, 57.7, 71.3, 85.0)}
 # The NIPC's study gives the power on the cells, not the DNI.
 NIPC_M2 = 0.8 * 4.16
+# The least and the most light in each of the four periods of its run of six hours.
+NIPC_RUN_W = ((2133, 2749), (1025, 3118), (2298, 3077), (1313, 2954))
+NO_ELECTRICITY = {"efficiency": 0, "efficiency_loss_per_k": 0}
+# What the dish's measured line gives for the mean of its measured power, and for its spread.
+DISH_MEAN_W_M2, DISH_SPREAD_W_M2 = (321.47 + 7.3) / 0.4, 88.97 / 0.4
 
 
 class Plant:
@@ -55,22 +61,51 @@ def nipc_settling_min(light_w=2525, air_c=33.0):
 
 def nipc_block_c(conductances):
     """With 3000 W of heat and no electricity drawn."""
-    plant = Plant("nipc", conductances=conductances, efficiency=0, efficiency_loss_per_k=0)
+    plant = Plant("nipc", conductances=conductances, **NO_ELECTRICITY)
     return plant.steady(3000 / NIPC_M2, inlet_c=30).sensor_c
+
+
+def nipc_run(figure, **plant):
+    """The least and the most of a figure in each period, in 33 °C air."""
+    nipc = Plant("nipc", **plant)
+    return [getattr(nipc.steady([w / NIPC_M2 for w in ws], 33), figure) for ws in NIPC_RUN_W]
+
+
+def dish_on_site_w():
+    """The mean power and its spread, in the weather of the measurements."""
+    dni_w_m2 = [DISH_MEAN_W_M2 + sign * DISH_SPREAD_W_M2 for sign in (-1, 1)]
+    low_w, high_w = Plant("dish").steady(dni_w_m2, 20, 2.1).electric_w
+    return (low_w + high_w) / 2, (high_w - low_w) / 2
+
+
+def dish_local_films_w_m2_k():
+    dish = Plant("dish")
+    weights, mean = dish.model.zone_weights(dish.zones), dish.model.film_w_m2_k(0.625)
+    return min(weights) * mean, max(weights) * mean
 
 
 def microchannel(suns, reynolds, **plant):
     return Plant("microchannel", suns=suns, reynolds=reynolds, **plant).steady()
 
 
+def microchannel_fin_m(channels):
+    return Plant("microchannel", channels=channels).model.wall_m
+
+
 def each(values, spec):
     return ", ".join(format(float(value), spec) for value in values)
+
+
+def ranges(pairs):
+    return ", ".join(f"{low:.0f} to {high:.0f}" for low, high in pairs)
 
 
 def nipc_rows():
     nipc, theory = Plant("nipc"), Plant("nipc", conductances="theory")
     convection_w, radiation_w = radiator_theory_w(50, 35)
     on, off = (nipc.steady(800, fan=fan) for fan in (True, False))
+    water = nipc.model.coolant
+    reynolds_by_speed = 0.35 * FLOW_LENGTH_M * water.kg_m3 / water.pa_s
     site = [
         nipc.steady(w / NIPC_M2, air).sensor_c for w, air in ((2300, 30), (2525, 33), (2750, 36))
     ]
@@ -81,10 +116,28 @@ def nipc_rows():
         "Theory",
     )
     yield (
+        "The radiator's capacity at 5 and 20 K above the air, by theory (W)",
+        "1000, 4000",
+        each((sum(radiator_theory_w(35 + above_k, 35)) for above_k in (5, 20)), ".0f"),
+        "",
+    )
+    yield (
+        "The heat that it must remove at 950 W/m² (W)",
+        "2370",
+        each([nipc.steady(950, 33).heat_w], ".0f"),
+        "",
+    )
+    yield (
+        "h in the block, from the study's speed of 0.35 m/s and from its Re of 31,270 (W/m²K)",
+        "1967",
+        each(map(block_film_w_m2_k, (reynolds_by_speed, 31_270)), ".0f"),
+        "**The study's speed, Re and h disagree. We fit the flow area to its h**",
+    )
+    yield (
         "The block with 3000 W of heat and a 30 °C inlet, by theory and as fitted (°C)",
         "about 50",
         each(map(nipc_block_c, ("theory", "fitted")), ".1f"),
-        "**The model that is fitted to the site is cooler**",
+        "The first is partly a fit. **The model that is fitted to the site is cooler**",
     )
     yield (
         "The block on site at 2300 to 2750 W in 30 to 36 °C air: low, middle and high case (°C)",
@@ -97,6 +150,25 @@ def nipc_rows():
         "47 to 51",
         each([theory.steady(2525 / NIPC_M2, 33).sensor_c], ".1f"),
         "**Theory is hotter than the site**",
+    )
+    yield (
+        "The block in the four periods of a run of six hours, in 33 °C air (°C)",
+        "47 to 51, 35 to 49, 45 to 50, 40 to 49",
+        ranges(nipc_run("sensor_c")),
+        "**Ours are steady states in one assumed air. The real light and air kept changing**",
+    )
+    yield (
+        "The heat that is removed in those periods (W)",
+        "1469 to 2693, 1469 to 2693, 2693 to 2938, 1714 to 2938",
+        ranges(nipc_run("heat_w")),
+        "**Our cells turn a quarter of the light into electricity. The measurement leaves no room "
+        "for that**",
+    )
+    yield (
+        "The same, if no electricity is drawn (W)",
+        "The same, to 10 %",
+        ranges(nipc_run("heat_w", **NO_ELECTRICITY)),
+        "Three of the highest values agree. **The lowest do not: the real loop stores heat**",
     )
     yield (
         "Time to settle within 0.25 K (min)",
@@ -132,13 +204,38 @@ def nipc_rows():
 
 def dish_rows():
     dish, oil = Plant("dish"), Plant("dish", coolant="silicone-oil")
-    full = dish.steady()
+    full, cfd = dish.steady(), dish.steady(1000, 20, 2.1, inlet_c=27)
+    budgets = [plant_budget(Plant("dish", cells=cm2).settings) for cm2 in (88, 128)]
     coolants = ("water", "ethyl-acetate", "isopropyl-alcohol", "silicone-oil")
     yield (
         "Power at 600, 800 and 1000 W/m² (W)",
         "232.7, 312.7, 392.7",
         each(dish.steady([600, 800, 1000]).electric_w, ".1f"),
         "These were measured. The study's own model is 4 % too high",
+    )
+    yield (
+        "The mean power over the 184 measurements, and its standard deviation (W)",
+        "321.47 and 88.97 measured, 333.94 and 94.00 modelled",
+        each(dish_on_site_w(), ".1f"),
+        "At 822 ± 222 W/m², which the measured line implies",
+    )
+    yield (
+        "The coolest and the hottest cell at 1000 W/m², with water at 27 °C (°C)",
+        "45 to 60 by CFD",
+        ranges([(cfd.coolest_cell_c, cfd.hottest_cell_c)]),
+        "**The CFD is hotter than the study's measurement and its own model. We follow those**",
+    )
+    yield (
+        "h along the cells (W/m²K)",
+        "2000 to 3600 by CFD",
+        ranges([dish_local_films_w_m2_k()]),
+        "The mean is within this range. **The study's formula is higher at both ends**",
+    )
+    yield (
+        "Concentration of 113 m² of mirror at a reflectance of 0.9, on 60 and 84 cm square (suns)",
+        "250",
+        each((113 * 0.9 / side_m**2 for side_m in (0.60, 0.84)), ".0f"),
+        "**The study gives both sizes. We take its 250 suns as an input**",
     )
     yield (
         "The mean cell at 800 and 1000 W/m² (°C)",
@@ -176,12 +273,24 @@ def dish_rows():
         each(map(dish.seconds_to_90_c_with_no_flow, (800, 1000)), ".1f"),
         "**In full sun, the hot end gets there sooner**",
     )
+    yield (
+        "With 88 and 128 cm² lit: the heat in the safety budget (W)",
+        "Both areas follow from the study",
+        each((budget.settings.receiver.heat_w for budget in budgets), ".0f"),
+        "We take 88 cm²",
+    )
+    yield (
+        "With those areas: the time to spare when the coolant stops at once (s)",
+        "Not given",
+        each((budget.races[1].damage_s - budget.races[1].dark_s for budget in budgets), ".1f"),
+        "**With 128 cm², the cells are damaged before they are dark**",
+    )
 
 
 def linear_rows():
     heights = [Plant("linear", channel_height_mm=mm).steady() for mm in (7, 17, 27)]
     formula = [linear.theory_k_w(linear.BUILT, re) * 100 for re in (125, 1000, 2000)]
-    yield "Power, W", "30", each([heights[1].electric_w], ".1f"), ""
+    yield "Power, W", "30", each([heights[1].electric_w], ".1f"), "This follows from the inputs"
     yield (
         "Thermal resistance by the Nusselt formula at Re 125, 1000 and 2000 (cm²K/W)",
         "17.1, 3.01, 1.69",
@@ -220,11 +329,19 @@ def microchannel_rows():
         each((microchannel(1, 100, channels=n).cell_c for n in (26, 52, 78)), ".1f"),
         "**27.8 is below the 30 °C inlet**",
     )
+    yield (
+        "The fins between 26, 52, 78 and 104 channels (µm)",
+        "4182, 1736, 921, 513",
+        each((1e6 * microchannel_fin_m(n) for n in (26, 52, 78, 104)), ".0f"),
+        "The sink's width is taken from these",
+    )
 
 
 def table():
+    from tests.sim.plants import system_figures  # It builds on this module.
+
     lines = ["| Plant | Figure | Published | Ours | Note |", "|---|---|---|---|---|"]
-    for rows in (nipc_rows, dish_rows, linear_rows, microchannel_rows):
+    for rows in (nipc_rows, dish_rows, linear_rows, microchannel_rows, *system_figures.ROWS):
         name = rows.__name__.removesuffix("_rows")
         lines += [f"| `{name}` | {' | '.join(row)} |" for row in rows()]
     return "\n".join(lines)

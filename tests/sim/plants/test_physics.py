@@ -9,10 +9,17 @@ from sim.optical_axis import sun_in_dish
 from tests.sim.plants.figures import Plant
 from tracker.settings.file import profile_names
 
+SYSTEMS = {
+    "box": ("dish", {"receiver": "box", "copper_absorbs": 0.3}),
+    "exchanger": ("dish", {"cooler": "shell-and-tube"}),
+    "tower": ("nipc", {"cooler": "tower"}),
+}
 
-@pytest.fixture(params=profile_names())
+
+@pytest.fixture(params=[*profile_names(), *SYSTEMS])
 def plant(request):
-    return Plant(request.param)
+    profile, table = SYSTEMS.get(request.param, (request.param, {}))
+    return Plant(profile, **table)
 
 
 def off_axis(angle_deg, bearing_deg):
@@ -33,8 +40,8 @@ def test_the_steady_energy_balance_closes(plant, flow_share, fan):
 @pytest.mark.parametrize(("flow_share", "fan"), [(1, True), (0.4, False)])
 def test_the_transient_settles_on_the_steady_state(plant, flow_share, fan):
     receiver = plant.lit(12.0)
-    for _ in range(4000):
-        receiver.advance(2.0, 850.0, 12.0, 5.0, flow_share * plant.flow_l_min, fan, False)
+    for _ in range(1000):
+        receiver.advance(8.0, 850.0, 12.0, 5.0, flow_share * plant.flow_l_min, fan, False)
     state = plant.steady(850, 12, 5, flow_kg_s=flow_share * plant.model.flow_kg_s, fan=fan)
     assert (receiver.cell_c, receiver.coolant_c, receiver.electric_w, receiver.heat_w) == (
         pytest.approx(

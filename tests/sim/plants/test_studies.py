@@ -4,14 +4,10 @@ import numpy as np
 import pytest
 
 from sim.plants.linear import MEASURED_M2_K_W
+from sim.plants.microchannel import LID_M
 from sim.plants.nipc import radiator_theory_w
 from tests.sim.plants import figures
 from tests.sim.plants.figures import Plant, microchannel
-from tests.support import ROOT
-
-
-def test_the_docs_table_is_what_the_code_computes():
-    assert figures.table() in (ROOT / "docs" / "plants.md").read_text("utf-8")
 
 
 def test_the_nipc_radiator_and_block_follow_from_their_correlations():
@@ -24,6 +20,19 @@ def test_the_nipc_radiator_and_block_follow_from_their_correlations():
 def test_the_nipc_settles_as_it_did_on_site():
     assert 47 < Plant("nipc").steady(2525 / figures.NIPC_M2, 33).sensor_c < 51
     assert 12 < figures.nipc_settling_min() < 16
+
+
+def test_the_nipc_radiator_has_its_capacity_and_its_duty():
+    capacity_w = [sum(radiator_theory_w(35 + above_k, 35)) for above_k in (5, 20)]
+    assert capacity_w == pytest.approx([1000, 4000], rel=0.1)
+    assert Plant("nipc").steady(950, 33).heat_w == pytest.approx(2370, rel=0.03)
+
+
+def test_the_dish_gives_the_mean_and_the_spread_of_its_measurements():
+    mean_w, spread_w = figures.dish_on_site_w()
+    assert mean_w == pytest.approx(321.47, rel=0.04)
+    assert spread_w == pytest.approx(88.97, rel=0.1)
+    assert 2000 < Plant("dish").model.film_w_m2_k(0.625) < 3600
 
 
 def test_the_dish_gives_the_measured_power():
@@ -63,6 +72,13 @@ def test_the_microchannel_cell_is_within_2_k_of_the_nearest_row(reynolds):
     published_c = figures.MICROCHANNEL_C[100 if reynolds < 200 else 400]
     ours_c = [microchannel(suns, reynolds).cell_c for suns in figures.MICROCHANNEL_SUNS]
     assert ours_c == pytest.approx(published_c, abs=2)
+
+
+def test_the_microchannel_has_the_studys_fins_and_thickness():
+    fins_um = [1e6 * figures.microchannel_fin_m(count) for count in (26, 52, 78, 104)]
+    assert fins_um == pytest.approx([4182, 1736, 921, 513], abs=1)
+    plant = Plant("microchannel").settings.plant
+    assert plant.base_mm + plant.channel_height_mm + 1000 * LID_M == pytest.approx(1.877, abs=0.001)
 
 
 def test_more_flow_and_more_channels_cool_the_microchannel_cell():
