@@ -78,7 +78,7 @@ bench: .venv/dev.stamp mosquitto  ## Speed and memory beside their targets; ARGS
 accuracy: .venv/dev.stamp  ## Pointing on ten crooked mounts; ARGS="--seeds 2"
 	$(BIN)/python -m tests.long_runs.accuracy $(ARGS)
 
-days: .venv/dev.stamp  ## Each profile tracks a clear day, and `yield` must agree on its energy
+days: .venv/dev.stamp  ## Each plant tracks a clear day, and `yield` must agree on its energy
 	$(BIN)/python -m tests.long_runs.days
 
 # The browser tests need it. Where it cannot be had they are skipped, or fail if CI=true.

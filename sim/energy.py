@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from safety.settings import LimitSettings
 from sim.plants.catalogue import model_of
+from sim.plants.choices import HYBRID, TOWER
 from sim.plants.hybrid import Hybrid
-from sim.plants.settings import HYBRID, TOWER, LinearPlant, Plant
+from sim.plants.settings import LinearPlant, Plant
 from sim.plants.steady import steady
 from sim.settings import SimSettings
 from sim.weather.record import Record, Steps
@@ -22,7 +23,7 @@ Flags = NDArray[np.bool_]
 
 # Straight lines between positions this far apart place sunrise to within half a minute.
 SUN_EVERY_S = 1800.0
-# Electricity, heat, pump and fan in kW, water in m³/h, and whether the coolant freezes.
+# Electricity, heat, pump and fan in kW, water in m³/h, and whether the coolant is below 0 °C.
 RUN_RATES = 6
 
 
@@ -60,10 +61,8 @@ class Yield:
 
 
 def energy_yield(settings: SimSettings, record: Record, gust_factor: float = 1.0) -> Yield:
-    stow, by_month = (
-        WindStow(settings.limits),
-        defaultdict[str, Floats](lambda: np.zeros(len(fields(Totals)))),
-    )
+    stow = WindStow(settings.limits)
+    by_month = defaultdict[str, Floats](lambda: np.zeros(len(fields(Totals))))
     for steps in record.steps():
         up = _elevation_deg(settings.site, steps.utc_s) >= settings.tracking.min_elevation_deg
         stowed = np.zeros_like(up)
@@ -157,19 +156,15 @@ def _run(settings: SimSettings, steps: Steps) -> tuple[Floats, Flags]:
         fan * model.fan_w,
     ]
     water_l_h = np.where(fan, cooled.water_l_h, fanless.water_l_h)
-    freezes_c = model.coolant.freezes_c
-    frozen = np.where(fan, cooled.inlet_c, fanless.inlet_c) < (
-        -np.inf if freezes_c is None else freezes_c
-    )
+    frozen = np.where(fan, cooled.inlet_c, fanless.inlet_c) < 0
     return np.vstack([np.array(watts) / 1000, water_l_h / 1000, frozen]), hot
 
 
 def _run_hybrid(plant: LinearPlant, limits: LimitSettings, steps: Steps) -> tuple[Floats, Flags]:
     """Nothing cools the cells while the condenser is as warm as the boiler."""
     hybrid, kw = Hybrid(plant), np.zeros((RUN_RATES, len(steps.utc_s)))
-    hot = (hybrid.condenser_c(steps.air_c) >= plant.boiler_c) | (
-        hybrid.cell_c >= limits.cell_trip_c
-    )
+    hot = hybrid.condenser_c(steps.air_c) >= plant.boiler_c
+    hot |= hybrid.cell_c >= limits.cell_trip_c
     if not hot.all():
         state = hybrid.steady(steps.dni_w_m2[~hot], steps.air_c[~hot])
         kw[:3, ~hot] = np.array([state.electric_w, state.heat_w, state.pump_w]) / 1000

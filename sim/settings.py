@@ -6,9 +6,10 @@ from typing import Any, Self
 from pydantic import Field, ValidationError, model_validator
 
 from safety.settings import Section
+from sim.plants.choices import HYBRID
 from sim.plants.custom import Custom
 from sim.plants.description import limits_table, receiver_table
-from sim.plants.settings import HYBRID, CustomPlant, Plant
+from sim.plants.settings import CustomPlant, Plant
 from sim.plants.systems import system_tables
 from stepper.settings import Amt21Settings
 from tracker.settings.errors import SettingsError, explain, show

@@ -12,16 +12,8 @@ from api.cli.common import Json, print_json, within
 from api.cli.inputs import OwnConfig, Plot, Profile, chosen_settings, refuse_to_overwrite
 from api.config import Config
 from api.errors import InputError
-from sim.plants.settings import (
-    HYBRID,
-    TOWER,
-    CoolantName,
-    CustomPlant,
-    DishPlant,
-    LinearPlant,
-    NipcPlant,
-    Plant,
-)
+from sim.plants.choices import HYBRID, TOWER
+from sim.plants.settings import CoolantName, CustomPlant, DishPlant, LinearPlant, NipcPlant, Plant
 from tracker.settings.errors import explain
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ import json
 from api.cli.common import ConfigFile, Json, print_json
 from api.config import Config
 from api.origins import MEANINGS, origins
-from sim.plants.settings import HYBRID
+from sim.plants.choices import HYBRID
 from tracker.settings.file import read_file
 
 

@@ -106,6 +106,7 @@ class Dish(HeldInletModel):
         if flow_kg_s and (exchanger := self._exchanger):
             k_w = exchanger.above_city_k_w(flow_kg_s * self.coolant.j_kg_k)
             return exchanger.city_c, k_w, self._lag_s
+        # As the base class does. Calling it would slow every tick.
         return self._inlet_c if flow_kg_s else air_c, 0.0, self._lag_s
 
     def water_kg_s(self, air_c: Value, water_c: Value, flow_kg_s: float, fan: bool) -> float:

@@ -1,10 +1,11 @@
 """The `[plant]` table of each profile. docs/plants.md says where the figures come from."""
 
-from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from safety.settings import Section
+from sim.plants.choices import BOX, EXCHANGER, HYBRID, TOWER, System
 
 CoolantName = Literal["water", "isopropyl-alcohol", "ethyl-acetate", "silicone-oil"]
 InletC = Annotated[float, Field(ge=0, le=95)]
@@ -15,48 +16,6 @@ Efficiency = Annotated[float, Field(ge=0, le=0.6)]
 LossPerK = Annotated[float, Field(ge=0, le=0.01)]
 # Of the focal distance: cells and image that are this wide together are dark from 30° off the sun.
 WIDEST_SHARE = 0.8
-
-
-class System(NamedTuple):
-    """A receiver or a cooler in place of the profile's own, which `key = name` chooses."""
-
-    key: str
-    name: str
-    # What every report says of it.
-    note: str
-    # The keys that mean nothing without it, and the defaults that it changes.
-    own_keys: tuple[str, ...]
-    defaults: dict[str, float]
-
-
-TOWER = System(
-    "cooler",
-    "tower",
-    "The cooling tower was never built. Its figures are from a catalogue, or assumed.",
-    ("tower_rated_w", "tower_draught_share", "humidity", "air_pressure_pa"),
-    {"pump_w": 370.0, "fan_w": 180.0, "water_l": 40.0},
-)
-BOX = System(
-    "receiver",
-    "box",
-    "The box receiver was proposed, but never built. Its layout and its flow are assumed.",
-    ("box_columns", "box_rows", "gap_m"),
-    {"pipe_diameter_m": 0.1},
-)
-EXCHANGER = System(
-    "cooler",
-    "shell-and-tube",
-    "The study does not give the size of its exchanger or the flow of its city water.",
-    ("exchanger_w_k", "city_kg_s", "city_c"),
-    {},
-)
-HYBRID = System(
-    "receiver",
-    "hybrid",
-    "The hybrid was proposed, but never built. Its size is assumed.",
-    ("boiler_c", "condenser_c", "approach_k", "turbine_efficiency"),
-    {"efficiency": 0.25},
-)
 
 
 class _Plant(Section):

@@ -12,6 +12,7 @@ from sim.plants.catalogue import model_of
 from sim.plants.description import receiver_figures
 from sim.plants.settings import Plant
 from sim.plants.transient import Receiver
+from tracker.settings.errors import SettingsError
 
 DESIGN_WIND_M_S = 2.0
 # Each step is far longer than any lag, so a few of them reach the steady state.
@@ -33,6 +34,12 @@ def system_tables(plant: Plant, profile: Mapping[str, Any]) -> dict[str, Any]:
         return receiver
 
     cooled, fanless = settled(fan=True), settled(fan=False)
+    # A cooler that is far too small also makes those long steps swing below zero.
+    if model.cooler_keys and not 0 < cooled.coolant_c < model.coolant.boils_c:
+        raise SettingsError(
+            "The coolant would boil in the strongest sun, because the cooler cannot remove its "
+            f"heat. Check {model.cooler_keys}."
+        )
     # A meter for this flow gives as many pulses as the profile's does for its own.
     per_hz = profile["sensors"]["flow"]["per_hz"] * flow_l_min / limits["flow_nominal_l_min"]
     return {

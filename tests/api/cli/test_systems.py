@@ -90,6 +90,8 @@ def test_a_missing_extra_says_how_to_install_it(run, monkeypatch):
         (f"{EXCHANGER} inlet_c=25", "", "give city_c"),
         (f"{EXCHANGER} city_c=0", "", "plant.city_c = 0 is wrong"),
         (f"{EXCHANGER} city_kg_s=0.002", "", "would boil"),
+        (f"{EXCHANGER} exchanger_w_k=0.01", "", "plant.exchanger_w_k"),
+        (f"{EXCHANGER} exchanger_w_k=20", "--dni 1500", "would boil, because"),
         (f"{TOWER} mirror_area_m2=1000", "", "plant.tower_rated_w"),
         (TOWER, "--air-c -10", "would freeze"),
         (TOWER, "--humidity 60", "--humidity = 60.0 is wrong"),
