@@ -11,6 +11,7 @@ from sim.plants.catalogue import model_of
 from sim.plants.transient import Receiver
 from sim.settings import SimSettings
 from sim.shutter import Shutter
+from sim.tracer.tables import light_tables
 from sim.weather.conditions import Conditions, Weather
 from tracker.sky.precise_sun import SunPath
 
@@ -55,7 +56,8 @@ class World:
         self.flow_l_min = 0.0
         self.dni_w_m2, self.air_c, self._wind_m_s = weather.at(start_utc_s)
         model = model_of(settings.plant)
-        self.receiver = Receiver(model, len(settings.sensors.cell_temp), self.air_c)
+        zones, tables = len(settings.sensors.cell_temp), light_tables(model.optics)
+        self.receiver = Receiver(model, zones, self.air_c, tables.light)
         self._pumped_l_min = model.flow_kg_s / model.kg_s_per_l_min
         self.peak_cell_c = self.air_c
         self._weather = weather

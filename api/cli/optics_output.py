@@ -1,6 +1,7 @@
 """What `sunward optics` shows: figures, tables, JSON or a plot."""
 
 import textwrap
+from math import prod
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +39,10 @@ class Report:
         self._cost = study.cost(tables)
         self._off_sun = [study.off_sun(tracer, each) for each in OFF_SUN_DEG]
         self._shield = study.shield(optics, settings)
-        self._tube = _tube(plant) if isinstance(plant, DishPlant) else None
+        self._tube = (
+            _tube(plant) if isinstance(plant, DishPlant) and plant.receiver == "tube" else None
+        )
+        self._remarks = plant.notes
 
     def fields(self) -> dict[str, Any]:
         cost = self._cost
@@ -142,8 +146,9 @@ class Report:
             diodes = (
                 "each with a bypass diode" if optics.wiring.bypassed else "with no bypass diodes"
             )
+            cells = optics.wiring.cells * prod(optics.wiring.modules)
             notes.append(
-                f"There are {optics.wiring.cells} cells, {diodes}. Dead on, they give "
+                f"There are {cells} cells, {diodes}. Dead on, they give "
                 f"{self._tables.wiring_share:.0%} of what they would with a load for each."
             )
         even_suns = optics.mirror_m2 / (optics.image_m[0] * optics.image_m[1])
@@ -159,7 +164,7 @@ class Report:
                 f"photons that silicon uses: {max(tube['across_plate']):.2f} in its middle, and "
                 f"{tube['across_plate'][0]:.2f} at its edges."
             )
-        return notes
+        return [*notes, *self._remarks]
 
 
 def _tube(plant: DishPlant) -> dict[str, Any]:

@@ -19,10 +19,13 @@ TRIPLE_JUNCTION = Diode(3.1, 0.078)
 
 
 class Wiring(NamedTuple):
+    """The cells and strings of one module. The modules stand in columns and rows, in parallel."""
+
     diode: Diode
     cells: int = 1
     strings: int = 1
     bypassed: bool = True
+    modules: tuple[int, int] = (1, 1)
 
     @classmethod
     def of(cls, plant: OpticalKeys, diode: Diode) -> "Wiring":

@@ -1,10 +1,11 @@
 """A receiver from moment to moment. It runs every tick, so it keeps to plain floats."""
 
+from collections.abc import Callable
 from math import dist, exp
 
 from sim.optical_axis import Vector
+from sim.plants.light import DARK, DEAD_ON, Light
 from sim.plants.model import Model
-from sim.tracer.tables import DARK, Light, light_tables
 
 # Below this share of its nominal flow the loop no longer feels its exchanger.
 FLOWING_FRACTION = 0.05
@@ -18,11 +19,19 @@ class Receiver:
 
     A hot spot halves the cooling of the first zone. An unsensed one does so for a cell beside
     that zone, which is too small to warm the sensor or the coolant.
+
+    Without `light_at`, the dish is taken to be dead on whenever the sun is up.
     """
 
-    def __init__(self, model: Model, zones: int, air_c: float) -> None:
+    def __init__(
+        self,
+        model: Model,
+        zones: int,
+        air_c: float,
+        light_at: Callable[[Vector], Light] = lambda seen: DEAD_ON,
+    ) -> None:
         self.model = model
-        self._tables = light_tables(model.optics)
+        self._light_at = light_at
         self.sensed_c = [air_c] * zones
         self.coolant_c = self.cell_c = self.mean_cell_c = air_c
         self.on_cell_fraction = 0.0
@@ -34,20 +43,20 @@ class Receiver:
         self._uneven_k = 0.0
         self._cooled_by = (0.0, False)
         self._zones_w_k = [0.0] * zones
-        self._flowing = False
+        self._loop_kg_s = 0.0
 
     @property
     def outlet_c(self) -> float:
         """With no flow, the coolant stands at the plate's temperature."""
         carried_w_k = self._cooled_by[0] * self.model.kg_s_per_l_min * self.model.coolant.j_kg_k
-        return self.coolant_c + self.heat_w / carried_w_k if self._flowing else max(self.sensed_c)
+        return self.coolant_c + self.heat_w / carried_w_k if self._loop_kg_s else max(self.sensed_c)
 
     def illuminate(self, seen: Vector | None) -> None:
         """`seen` is the sun in the dish's frame, or None if it has set."""
         if seen is None:
             self._seen, self._undimmed = NOWHERE, DARK
         elif dist(seen, self._seen) > SAME_LIGHT_RAD:
-            self._seen, self._undimmed = seen, self._tables.light(seen)
+            self._seen, self._undimmed = seen, self._light_at(seen)
         self._light = self._undimmed
         self.on_cell_fraction = self._light[0]
 
@@ -102,13 +111,13 @@ class Receiver:
             plate_c = max(plate_c, zones_c[0] + self._unsensed_k)
         self.cell_c = plate_c + through_w * stack_k_w + self._uneven_k
 
-        idle_c, loop_k_w, lag_s = model.loop(air_c, self._flowing, fan)
+        idle_c, loop_k_w, lag_s = model.loop(air_c, self._loop_kg_s, fan)
         self.coolant_c += (idle_c + self.heat_w * loop_k_w - self.coolant_c) * dt_s / (lag_s + dt_s)
 
     def _set_cooling(self, flow_l_min: float, hot_spot: bool) -> None:
         model, self._cooled_by = self.model, (flow_l_min, hot_spot)
         flow_kg_s = flow_l_min * model.kg_s_per_l_min
-        self._flowing = flow_kg_s > FLOWING_FRACTION * model.flow_kg_s
+        self._loop_kg_s = flow_kg_s if flow_kg_s > FLOWING_FRACTION * model.flow_kg_s else 0.0
         self._zones_w_k = model.zones_w_k(flow_kg_s, len(self.sensed_c))
         if hot_spot:
             self._zones_w_k[0] /= 2

@@ -24,11 +24,11 @@ def grid(cells: int, size_m: Size) -> tuple[int, int]:
 
 
 def peak_power(light: Floats, wiring: Wiring) -> float:
-    """At the best load. `light` is each cell's share of the full light, row after row.
+    """At the best load. `light` is each cell's share of the full light, string after string.
 
     The unit is volts times the current of one cell in full light.
     """
-    strings = [each for each in light.reshape(wiring.strings, -1) if each.any()]
+    strings = [each for each in light.reshape(-1, wiring.cells // wiring.strings) if each.any()]
     curves = [_curve(each, wiring) for each in strings]
     if len(curves) < 2:
         return max((float((volts * currents).max()) for volts, currents in curves), default=0.0)

@@ -2,9 +2,9 @@
 
 from functools import lru_cache
 from math import ceil
-from typing import NamedTuple
 
 from sim.optical_axis import Vector
+from sim.plants.light import DARK, Light
 from sim.plants.optics import Optics
 from sim.tracer.rays import Floats, Sun
 from sim.tracer.strings import grid, matched_power, peak_power
@@ -23,18 +23,6 @@ RAYS_ON_BLOCK = 4000
 WIRING_LEAST = 0.1
 
 
-class Light(NamedTuple):
-    """Each is a share of what it is when dead on. `power` is the electricity."""
-
-    on_cells: float
-    on_receiver: float
-    on_brightest_cell: float
-    power: float
-
-
-DARK = Light(0.0, 0.0, 0.0, 0.0)
-
-
 class LightTables:
     """An entry is traced when it is first needed, always with the same rays.
 
@@ -44,7 +32,9 @@ class LightTables:
     def __init__(self, optics: Optics, rays: int = RAYS) -> None:
         self.tracer = Tracer(optics)
         self._optics = optics
-        self._grid = columns, rows = grid(optics.wiring.cells, optics.cells_m)
+        (width_m, height_m), (across, up) = optics.cells_m, optics.wiring.modules
+        columns, rows = self._grid = grid(optics.wiring.cells, (width_m / across, height_m / up))
+        columns, rows = across * columns, up * rows
         self._patches = Window(
             optics.cells_m, columns * ceil(PATCHES_MIN / columns), rows * ceil(PATCHES_MIN / rows)
         )
@@ -117,9 +107,10 @@ class LightTables:
         return Light(on_cells, on_receiver, float(suns.max()), power)
 
     def _on_each_cell(self, suns: Floats) -> Floats:
-        columns, rows = self._grid
-        patches = suns.reshape(rows, -1, columns, suns.shape[1] // columns)
-        light: Floats = patches.mean(axis=(1, 3)).ravel() / self._full_suns
+        """Module after module, and in each of them row after row."""
+        (columns, rows), (across, up) = self._grid, self._optics.wiring.modules
+        patches = suns.reshape(up, rows, -1, across, columns, suns.shape[1] // (across * columns))
+        light: Floats = patches.mean(axis=(2, 5)).swapaxes(1, 2).ravel() / self._full_suns
         return light
 
 

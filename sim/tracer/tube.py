@@ -10,7 +10,6 @@ import numpy as np
 
 from sim.tracer.rays import Floats
 from sim.tracer.spectrum import Spectrum
-from tracker.settings.errors import SettingsError
 
 # The glass is assumed.
 GLASS_M, GLASS_INDEX, GLASS_PER_M = 0.003, 1.47, 4.0
@@ -54,11 +53,6 @@ def reflectance(cos_in: Floats, cos_out: Floats, ratio: float) -> Floats:
 
 
 def trace_tube(tube: Tube, spectrum: Spectrum, strips: int = STRIPS) -> Passage:
-    if tube.plate_width_m > 2 * tube.radius_m:
-        raise SettingsError(
-            f"plant.plate_width_m = {tube.plate_width_m:g} does not fit into "
-            f"plant.tube_diameter_m = {2 * tube.radius_m:g}."
-        )
     outer_m = tube.radius_m + GLASS_M
     wall = _Wall(tube, np.arcsin((np.arange(RAYS) + 0.5) / RAYS * 2 - 1))
     # Where each ray enters the liquid, as an angle from the top, and how far it has been bent.

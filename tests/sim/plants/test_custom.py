@@ -13,6 +13,7 @@ from sim.faults import NAMES, ON_AXES
 from sim.plants.catalogue import model_of
 from sim.plants.facts import optimistic_facts, plant_budget
 from sim.plants.transient import Receiver
+from sim.tracer.tables import light_tables
 from tests.long_runs.campaign.hardware import described_plant
 from tests.small_dish import BARE, SEVILLE_MORNING, SHUTTERED, small_dish
 from tests.support import Sky, Story, settings_with, utc_s
@@ -48,7 +49,7 @@ def on_the_sun(dni_w_m2=1100, truth=None, **tables):
     story = Story(SEVILLE_MORNING, axes_deg=sun, sky=sky, **table)
     if truth:
         model = model_of(story.settings.plant.model_copy(update=truth))
-        story.world.receiver = Receiver(model, 1, sky.air_c)
+        story.world.receiver = Receiver(model, 1, sky.air_c, light_tables(model.optics).light)
     return story
 
 

@@ -26,7 +26,10 @@ TUBE = Tube(0.027, 0.05, LIQUID_INDEX["water"])
 
 
 class Target(NamedTuple):
-    """`within` is a share if `relative`. Without it, we disagree, and the note says why."""
+    """`within` is a share if `relative`. Without it, we disagree, and the note says why.
+
+    A published figure has a note, and an estimate has none.
+    """
 
     plant: str
     figure: str
@@ -35,12 +38,13 @@ class Target(NamedTuple):
     spec: str
     within: float | None
     relative: bool = False
-    note: str = "Trial"
+    note: str = ""
 
     @property
     def row(self):
         ours = ", ".join(format(float(value), self.spec) for value in self.ours)
-        return f"| `{self.plant}` | {self.figure} | {self.wanted} | {ours} | {self.note} |"
+        wanted = self.wanted if self.note else f"Estimate: {self.wanted}"
+        return f"| `{self.plant}` | {self.figure} | {wanted} | {ours} | {self.note} |"
 
 
 def off_axis(angle_deg, bearing_deg):
@@ -103,7 +107,7 @@ def image_targets():
         note=chosen,
     )
     on_cells = landed_m2(tracer, 0.1) / landed_m2(tracer)
-    note = "**The image is wider than the cells.** The trial gives 0.877"
+    note = "**The image is wider than the cells.** The estimate is 0.877"
     yield Target(
         "nipc",
         "Share of the light that falls on 10 by 10 cm",
@@ -167,7 +171,7 @@ def error_targets():
         ".0f",
         0.1,
         True,
-        "Trial, which gives round figures",
+        ,
     )
 
 

@@ -23,7 +23,7 @@ ALL_FLAWS = {"slope_error_mrad": 1, "canting_error_mrad": 2, "shading": True, "b
 
 
 # The table of docs/plants.md needs them too, and one worker then computes them once.
-@pytest.mark.xdist_group("figures")
+@pytest.mark.xdist_group("coolprop")
 def test_every_target_is_met_or_stands_as_a_disagreement():
     for target in targets():
         if target.within is None:
