@@ -32,7 +32,7 @@ def receiver_facts(settings: SimSettings) -> ReceiverSettings:
         update={
             "heat_w": heat_w,
             "heat_capacity_j_k": model.plate_j_k + model.cells_j_k,
-            "cell_above_sensor_k": heat_w * model.stack_k_w,
+            "cell_above_sensor_k": model.most_stack_k(dni_w_m2, stated.damage_c),
             "cell_above_coolant_k": float(cooled.hottest_cell_c - cooled.inlet_c),
             "working_c": float(cooled.hottest_cell_c),
             "dark_deg": model.optics.dark_deg,

@@ -96,6 +96,14 @@ class Model(ABC):
         """A cell makes the most heat where it is least efficient: at its limit."""
         return self.light_m2 * dni_w_m2 * (self.absorbs - self.efficiency_at(limit_c))
 
+    def most_stack_k(self, dni_w_m2: float, limit_c: float) -> float:
+        """How far a cell can be above the plate. Without bypass diodes, one dark cell stops its
+        string, and the others keep all their light as heat."""
+        wiring, heat_w = self.optics.wiring, self.most_heat_w(dni_w_m2, limit_c)
+        if wiring.cells > wiring.strings and not wiring.bypassed:
+            heat_w = self.light_m2 * dni_w_m2 * self.absorbs
+        return heat_w * self.stack_k_w
+
     def with_warming_w_k(self, film_w_k: float, flow_kg_s: float) -> float:
         """A film in series with the coolant's own warming, which is half done on average."""
         return 1 / (1 / film_w_k + 0.5 / (flow_kg_s * self.coolant.j_kg_k))

@@ -80,12 +80,12 @@ class Receiver:
         if (flow_l_min, hot_spot) != self._cooled_by:
             self._set_cooling(flow_l_min, hot_spot)
         model, zones_c, was_c = self.model, self.sensed_c, self.mean_cell_c
-        on_cells, on_receiver, on_brightest, power = self._light
+        on_cells, on_receiver, on_brightest, power, from_brightest = self._light
         light_w, efficiency = model.light_m2 * dni_w_m2, model.efficiency_at(was_c)
         self.absorbed_w = light_w * on_receiver * model.absorbs
         self.electric_w = light_w * power * efficiency
         # What the strings cannot draw from unevenly lit cells stays in them as heat.
-        dead_on_w = light_w * (model.absorbs - efficiency * (power / on_cells if on_cells else 0.0))
+        made_w = light_w * model.absorbs * on_cells - self.electric_w
 
         # An implicit step, so that cells with no heat capacity follow the light at once.
         plate_c, stack_k_w = sum(zones_c) / len(zones_c), model.stack_k_w
@@ -94,16 +94,17 @@ class Receiver:
             model.cells_j_k / dt_s,
         )
         faced_c = air_c - light_w * on_cells * model.cover_k_w
-        through_w = (
-            dead_on_w * on_cells - face_w_k * (plate_c - faced_c) - inertia_w_k * (plate_c - was_c)
-        ) / (1 + stack_k_w * (face_w_k + inertia_w_k))
+        through_w = (made_w - face_w_k * (plate_c - faced_c) - inertia_w_k * (plate_c - was_c)) / (
+            1 + stack_k_w * (face_w_k + inertia_w_k)
+        )
         self.mean_cell_c = plate_c + through_w * stack_k_w
         self.to_air_w = face_w_k * (self.mean_cell_c - faced_c)
         beside_w = light_w * model.absorbs * (on_receiver - on_cells)
         self._warm_plate(dt_s, through_w + beside_w, air_c, model.plate_to_air_w_k(wind_m_s))
 
         # Half in the light, the lit cells are hotter than the mean.
-        uneven_k = dead_on_w * (on_brightest - on_cells) * stack_k_w
+        brightest_w = light_w * (model.absorbs * on_brightest - efficiency * from_brightest)
+        uneven_k = max(0.0, brightest_w - made_w) * stack_k_w
         self._uneven_k += (uneven_k - self._uneven_k) / (1 + stack_k_w * inertia_w_k)
         plate_c = max(zones_c)
         if self.unsensed_hot_spot or self._unsensed_k:

@@ -1,6 +1,7 @@
 """The power of cells in series strings under uneven light."""
 
 from math import sqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,19 +24,27 @@ def grid(cells: int, size_m: Size) -> tuple[int, int]:
     return cells // rows, rows
 
 
-def peak_power(light: Floats, wiring: Wiring) -> float:
-    """At the best load. `light` is each cell's share of the full light, string after string.
+class Load(NamedTuple):
+    """The unit of `power` is volts times the current of one cell in full light.
 
-    The unit is volts times the current of one cell in full light.
+    `brightest_use` is the share of its light's current that the brightest cell delivers.
     """
+
+    power: float
+    brightest_use: float
+
+
+def best_load(light: Floats, wiring: Wiring) -> Load:
+    """`light` is each cell's share of the full light, string after string."""
     strings = [each for each in light.reshape(-1, wiring.cells // wiring.strings) if each.any()]
-    curves = [_curve(each, wiring) for each in strings]
-    if len(curves) < 2:
-        return max((float((volts * currents).max()) for volts, currents in curves), default=0.0)
-    # Each string has a diode that keeps the others from driving it backwards.
+    if not strings:
+        return Load(0.0, 0.0)
+    curves = [_curve(each, wiring) for each in sorted(strings, key=np.max)]
     volts = np.concatenate([volts for volts, _ in curves])
-    currents = sum(np.interp(volts, *curve, right=0) for curve in curves)
-    return float((volts * currents).max())
+    # Each string has a diode that keeps the others from driving it backwards.
+    currents = np.array([np.interp(volts, *curve, right=0) for curve in curves])
+    power = volts * currents.sum(axis=0)
+    return Load(float(power.max()), float(currents[-1, power.argmax()] / light.max()))
 
 
 def matched_power(light: Floats, diode: Diode) -> float:

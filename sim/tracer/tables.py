@@ -7,7 +7,7 @@ from sim.optical_axis import Vector
 from sim.plants.light import DARK, Light
 from sim.plants.optics import Optics
 from sim.tracer.rays import Floats, Sun
-from sim.tracer.strings import grid, matched_power, peak_power
+from sim.tracer.strings import best_load, grid, matched_power
 from sim.tracer.trace import Tracer, Window
 from tracker.settings.errors import SettingsError
 
@@ -87,9 +87,10 @@ class LightTables:
     def traced(self, sun: Sun) -> Light:
         """Without the tables."""
         measured = zip(self._measured(sun), self._dead_on, strict=True)
-        on_cells, on_receiver, on_brightest, power = (now / full for now, full in measured)
+        light = Light._make(now / full for now, full in measured)
         # Only noise gives more than dead on. But one cell can, as the peak moves onto it.
-        return Light(min(1.0, on_cells), min(1.0, on_receiver), on_brightest, min(1.0, power))
+        whole = ("on_cells", "on_receiver", "power")
+        return light._replace(**{name: min(1.0, getattr(light, name)) for name in whole})
 
     def _entry(self, column: int, row: int) -> Light:
         if (column, row) not in self._entries:
@@ -103,8 +104,8 @@ class LightTables:
         if optics.block_m:
             block = Window(optics.block_m, 1, 1)
             on_receiver = float(self.tracer.counted_suns(sun, block, RAYS_ON_BLOCK)[0, 0])
-        power = peak_power(self._on_each_cell(suns), optics.wiring)
-        return Light(on_cells, on_receiver, float(suns.max()), power)
+        load, brightest = best_load(self._on_each_cell(suns), optics.wiring), float(suns.max())
+        return Light(on_cells, on_receiver, brightest, load.power, brightest * load.brightest_use)
 
     def _on_each_cell(self, suns: Floats) -> Floats:
         """Module after module, and in each of them row after row."""

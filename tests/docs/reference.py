@@ -40,11 +40,11 @@ TITLES = {
 }
 # By the end of the key. The longest end that fits counts.
 UNITS = {
-    "deg": "°", "deg_s": "°/s", "deg_s2": "°/s²", "us": "µs", "ms": "ms", "mrad": "mrad", "s": "s", "min": "min",
+    "deg": "°", "deg_s": "°/s", "deg_s2": "°/s²", "us": "µs", "ms": "ms", "s": "s", "min": "min",
     "h": "h", "mm": "mm", "m": "m", "m2": "m²", "m_s": "m/s", "l": "L", "l_min": "L/min",
     "kg": "kg", "kg_s": "kg/s", "c": "°C", "k": "K", "per_k": "1/K", "w": "W", "w_m2": "W/m²",
     "w_k": "W/K", "j_k": "J/K", "j_l_k": "J/(L·K)", "m2_k_w": "m²·K/W", "ohm": "Ω",
-    "mohm_cm": "MΩ·cm", "mb": "MB", "baud": "bit/s",
+    "mohm_cm": "MΩ·cm", "mb": "MB", "mrad": "mrad", "baud": "bit/s",
 }  # fmt: skip
 BOUNDS = {
     "exclusiveMinimum": "above",

@@ -137,6 +137,12 @@ def _warm_coolant(random, stock, tables):
         tables["plant"]["inlet_c"] = random.uniform(20, 52)
 
 
+def _optics(random, stock, tables):
+    tables["plant"]["slope_error_mrad"] = random.choice([0, 0.3, 1])
+    if stock.profile == "nipc":
+        tables["plant"]["bypass_diodes"] = random.random() < 0.5
+
+
 def _park(random, stock, tables):
     tables["tracking"].update(
         park_azimuth_deg=random.uniform(0, 360),
@@ -163,4 +169,5 @@ CHANGES = {
     _warm_coolant: 0.2,
     _park: 0.3,
     _shutter: 0.25,
+    _optics: 0.1,
 }

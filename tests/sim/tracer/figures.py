@@ -13,7 +13,7 @@ from sim.plants.dish import DIODE
 from sim.plants.settings import CustomPlant
 from sim.tracer import spectrum
 from sim.tracer.beam import EDGE_SHARE, TOP_SHARE, FluxMap, above, beam, peak_suns
-from sim.tracer.strings import peak_power
+from sim.tracer.strings import best_load
 from sim.tracer.tables import LightTables
 from sim.tracer.trace import Tracer, Window
 from sim.tracer.tube import LIQUID_INDEX, Tube, one_ray, trace_tube, window_passes
@@ -171,7 +171,6 @@ def error_targets():
         ".0f",
         0.1,
         True,
-        ,
     )
 
 
@@ -198,7 +197,7 @@ def module_targets():
     figure = "The module at 250 suns and 65 °C by the cell's equations (V open, A, W)"
     yield Target("dish", figure, "72.2, 9.8, 543", ours, ".1f", None, note=note)
     full_a = 9.8 * (1 + DIODE.thermal_v / (55.44 / 88))
-    fitted_w = full_a * peak_power(np.ones(88), optics_of("dish").wiring)
+    fitted_w = full_a * best_load(np.ones(88), optics_of("dish").wiring).power
     yield Target(
         "dish",
         "The module's power with that diode (W)",

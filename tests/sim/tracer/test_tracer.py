@@ -8,15 +8,18 @@ import pytest
 
 from sim.optical_axis import sun_in_dish
 from sim.plants.cells import TRIPLE_JUNCTION, Wiring
+from sim.plants.light import DARK, DEAD_ON
 from sim.tracer import spectrum
 from sim.tracer.beam import above, beam
-from sim.tracer.strings import matched_power, peak_power
+from sim.tracer.strings import best_load, matched_power
 from sim.tracer.tables import LightTables, light_tables
 from sim.tracer.trace import Tracer
 from sim.tracer.tube import trace_tube
 from tests.long_runs.campaign.hardware import described_plant
+from tests.sim.plants.figures import Plant
 from tests.sim.tracer.figures import TUBE, off_axis, optics_of, targets
 from tests.support import DARK_FRACTION, Story
+from tracker.settings.not_covered import ESTIMATE_K
 
 PROFILES = ("nipc", "dish", "linear", "microchannel", "custom")
 ALL_FLAWS = {"slope_error_mrad": 1, "canting_error_mrad": 2, "shading": True, "blocking": True}
@@ -112,8 +115,8 @@ def test_the_dark_angles_of_the_budget_are_dark_when_traced(optics):
 def test_the_tables_give_what_the_tracer_does(profile):
     optics, random = optics_of(profile), Random(profile)
     tables = light_tables(optics)
-    assert tables.light((0, 0, 1)) == (1, 1, 1, 1)
-    assert tables.light(off_axis(120, 0)) == tables.light(off_axis(10, 0)) == (0, 0, 0, 0)
+    assert tables.light((0, 0, 1)) == DEAD_ON
+    assert tables.light(off_axis(120, 0)) == tables.light(off_axis(10, 0)) == DARK
     for _ in range(8):
         seen = off_axis(random.uniform(0, optics.dark_deg), random.uniform(0, 360))
         traced = tables.traced((seen[0] / seen[2], seen[1] / seen[2]))
@@ -149,8 +152,10 @@ def test_elevation_takes_the_light_off_a_line_and_azimuth_slides_it_along():
 def test_what_one_dark_cell_of_four_costs(strings, bypassed, share):
     wiring = Wiring(TRIPLE_JUNCTION, 4, strings, bypassed)
     full = matched_power(np.ones(4), TRIPLE_JUNCTION)
-    assert peak_power(np.ones(4), wiring) == pytest.approx(full, rel=0.002)
-    assert peak_power(np.array([1, 1, 1, 0.0]), wiring) / full == pytest.approx(share, abs=0.01)
+    assert best_load(np.ones(4), wiring).power == pytest.approx(full, rel=0.002)
+    assert best_load(np.array([1, 1, 1, 0.0]), wiring).power / full == pytest.approx(
+        share, abs=0.01
+    )
 
 
 def test_in_the_simulator_an_error_costs_a_series_string_more_than_it_costs_light():
@@ -164,3 +169,13 @@ def test_in_the_simulator_an_error_costs_a_series_string_more_than_it_costs_ligh
         assert receiver.on_cell_fraction == pytest.approx(0.867, abs=0.02)
         shares[bypassed] = receiver.electric_w / full_w
     assert shares == pytest.approx({True: 0.79, False: 0.04}, abs=0.03)
+
+
+@pytest.mark.parametrize("bypassed", [True, False])
+def test_no_pointing_error_heats_a_cell_much_more_than_the_budget_says(bypassed):
+    plant = Plant("nipc", bypass_diodes=bypassed)
+    allowed_k = plant.model.most_stack_k(1100, 90)
+    for error_deg in np.arange(0, 3.5, 0.13):
+        receiver = plant.lit(75.0, off_axis(error_deg, 30))
+        receiver.advance(0.01, 1100, 75.0, 2.0, plant.flow_l_min, True, False)
+        assert receiver.cell_c - receiver.sensed_c[0] < allowed_k + ESTIMATE_K
