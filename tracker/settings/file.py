@@ -14,6 +14,7 @@ from tracker.settings.defaults import fitted_defaults
 from tracker.settings.errors import NOT_SHOWN, SECRET, SettingsError, explain, show
 from tracker.settings.pace import with_patient_limits
 from tracker.settings.tables import CUSTOM, Settings
+from tracker.settings.text_limits import TEXT_OR_COMMENT, check_limits
 
 SIZE_MAX_BYTES = 1_000_000
 # Tables in which `name = false` takes away a device that the profile has.
@@ -43,6 +44,7 @@ def profile_table(model: type[Settings], table: Mapping[str, Any]) -> Table:
 
 def from_table(model: type[AnySettings], table: Mapping[str, Any]) -> AnySettings:
     """The settings of the profile that `table` names, with the rest of `table` on top."""
+    table = _with_plain_profile(table)
     merged = overlay(without_unfit_timeouts(profile_table(model, table), table), table)
     for key, value in fitted_defaults(merged, table).items():
         section, name = key.split(".")
@@ -66,7 +68,7 @@ def read_file(
 ) -> tuple[AnySettings, Table]:
     """As `from_file`, and also the table that the file itself holds."""
     try:
-        table = _parse(path)
+        table = _with_plain_profile(_parse(path))
         settings = from_table(model, table)
         for key in ("latitude_deg", "longitude_deg"):
             if own_site and key not in table.get("site", {}):
@@ -110,6 +112,14 @@ def without_unfit_timeouts(profile: Table, table: Mapping[str, Any]) -> Table:
     return profile
 
 
+def _with_plain_profile(table: Mapping[str, Any]) -> Table:
+    """People write the profile as they would in a sentence, such as "NIPC"."""
+    name = table.get("profile")
+    if isinstance(name, str) and (plain := name.strip().lower()) in (*profile_names(), CUSTOM):
+        return {**table, "profile": plain}
+    return dict(table)
+
+
 def _parse(path: Path) -> Table:
     try:
         with path.open("rb") as file:
@@ -119,6 +129,7 @@ def _parse(path: Path) -> Table:
     if len(data) > SIZE_MAX_BYTES:
         raise SettingsError("is over 1 MB, so it is not a settings file")
     lines = re.split(r"\r\n|\r|\n", _decode(data))
+    check_limits(lines)
     try:
         return tomllib.loads("\n".join(lines))
     except tomllib.TOMLDecodeError as error:
@@ -149,7 +160,7 @@ def _decode(data: bytes) -> str:
         pass
     # The code page is not known, which matters only outside comments.
     text = data.decode("latin-1")
-    for number, line in enumerate(text.split("\n"), start=1):
-        if not re.sub(r"""("(?:\\.|[^"\\])*"|'[^']*')|#.*""", r"\1", line).isascii():
+    for number, line in enumerate(TEXT_OR_COMMENT.sub(r"\g<text>", text).split("\n"), start=1):
+        if not line.isascii():
             raise SettingsError(f"line {number} is not UTF-8; save the file as UTF-8")
     return text.encode("ascii", "replace").decode()

@@ -99,3 +99,34 @@ def test_a_version_1_file_opens_whole():
     path = Path(__file__).with_name("settings-v1.toml")
     read = from_file(Config, path, own_site=True).model_dump(mode="json", exclude_none=True)
     assert overlay(read, tomllib.loads(path.read_text())) == read
+
+
+@pytest.mark.parametrize("name", ["NIPC", " Nipc "])
+def test_the_profile_may_be_written_in_capitals(load, name):
+    assert load(CLEAN.replace("nipc", name)) == load(CLEAN)
+
+
+@pytest.mark.parametrize(
+    ("line", "most", "cause"),
+    [
+        (lambda n: "x = " + "[" * n + "]" * n, 16, "nested deeper than the limit of 16"),
+        (lambda n: "x = " + "{a=" * n + "1" + "}" * n, 16, "nested deeper than the limit of 16"),
+        (lambda n: f"[{'.'.join('a' * n)}]", 16, "nested deeper than the limit of 16"),
+        (lambda n: " . ".join(['"a"'] * n) + " = 1", 16, "nested deeper than the limit of 16"),
+        (lambda n: "altitude_m = " + "9" * n, 100, "longer than the limit of 100 digits"),
+        (lambda n: "x = 1 #".ljust(n, "["), 20_000, "longer than the limit of 20000 characters"),
+    ],
+)
+def test_the_limits_on_nesting_numbers_and_lines(load, line, most, cause):
+    with pytest.raises(SettingsError, match=r"no such key|is wrong"):
+        load(CLEAN + line(most))
+    for size in (most + 1, max(4400, 2 * most)):
+        with pytest.raises(SettingsError, match=r"^\S+ line 7 .* the limit of [^\n]*$"):
+            load(CLEAN + line(size))
+    with pytest.raises(SettingsError, match=cause):
+        load(CLEAN + line(most + 1))
+
+
+def test_brackets_and_dots_in_text_are_not_nesting(load):
+    name = "[." * 20
+    assert load(f"{CLEAN}name = '''{name}''' # {name}").site.name == name
