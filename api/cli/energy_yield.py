@@ -39,9 +39,14 @@ def energy_yield(
     lon: inputs.Lon = None,
     alt: inputs.Alt = None,
     weather_column: inputs.WeatherColumns = None,
+    weather_unit: inputs.WeatherUnits = None,
     weather_utc_offset: inputs.WeatherOffset = None,
+    weather_time_zone: inputs.WeatherZone = None,
+    weather_stamp: inputs.WeatherStamp = None,
+    weather_year: inputs.WeatherYear = None,
     weather_dates: inputs.WeatherDates = None,
     weather_encoding: inputs.WeatherEncoding = None,
+    weather_sheet: inputs.WeatherSheet = None,
     gust_factor: Annotated[
         float,
         Option(help="Multiplies the wind, to count stows in gusts. Use 1.5 for hourly means."),
@@ -56,7 +61,15 @@ def energy_yield(
     settings = inputs.chosen_settings(profile, config)
     within("--gust-factor", gust_factor, 1, 3)
     options = inputs.read_options(
-        weather_column, weather_utc_offset, weather_dates, weather_encoding
+        weather_column,
+        weather_unit,
+        weather_utc_offset,
+        weather_time_zone,
+        weather_stamp,
+        weather_year,
+        weather_dates,
+        weather_encoding,
+        weather_sheet,
     )
     file = read_weather(weather, options)
     inputs.refuse_to_overwrite("--plot", plot, weather, config)
@@ -64,7 +77,7 @@ def energy_yield(
     record = file.record(site)
     if not record.covered_s:
         raise InputError(f"{weather}: its rows are over a day apart, too far to add up energy.")
-    inputs.print_notes(file)
+    file_notes = inputs.weather_notes(file, site, lat, lon)
     found = energy.energy_yield(settings.model_copy(update={"site": site}), record, gust_factor)
 
     total = _row(found.total)
@@ -73,21 +86,23 @@ def energy_yield(
         for name, month in found.months.items()
     }
     title = f"Modelled yield of the {settings.profile} plant at {site.label}"
-    notes = [HOURS]
+    notes = [inputs.weather_sentence(file), HOURS]
     if record.gap_s:
         notes.append(f"Long gaps in the file, {record.gap_s / 3600:.1f} h in all, are left out.")
     if plot:
-        _plot(plot, title, [f"From {weather.name}.", *notes, *file.notes], months)
+        _plot(plot, title, [f"From {weather.name}.", *notes, *file_notes], months)
     if as_json:
         print_json(
             {
                 "simulated": True,
                 "profile": settings.profile,
+                "site": site.model_dump(),
+                "weather": inputs.weather_fields(file),
                 **total,
                 "covered_hours": record.covered_s / 3600,
                 "gap_hours": record.gap_s / 3600,
                 "months": [{"month": name, **row} for name, row in months.items()],
-                "notes": file.notes,
+                "notes": file_notes,
             }
         )
     else:

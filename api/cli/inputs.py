@@ -11,6 +11,7 @@ from api.config import Config
 from api.errors import InputError
 from sim.weather.options import DateOrder, ReadOptions
 from tracker.settings.file import Table, from_table, read_file
+from tracker.sky.site import Site
 
 if TYPE_CHECKING:
     from sim.weather.files import WeatherFile
@@ -31,11 +32,27 @@ Lat = Annotated[
 Lon = Annotated[str | None, Option(metavar="DEGREES", help=LON_HELP)]
 Alt = Annotated[float | None, Option(help="In metres.")]
 WeatherColumns = Annotated[
-    list[str] | None, Option(metavar="FIELD=NAME", help="Name a column of a plain CSV file.")
+    list[str] | None, Option(metavar="FIELD=NAME", help="Name a column of the file.")
+]
+WeatherUnits = Annotated[
+    list[str] | None, Option(metavar="FIELD=UNIT", help="Such as wind_speed=km/h.")
 ]
 WeatherOffset = Annotated[
     float | None, Option(metavar="HOURS", help="For times that have no offset.")
 ]
+WeatherZone = Annotated[
+    str | None,
+    Option(metavar="NAME", help="For a clock that follows daylight saving, such as Europe/Madrid."),
+]
+WeatherStamp = Annotated[
+    str | None,
+    Option(
+        metavar="WORD",
+        help="What a row's time is: an instant, or the start, middle or end of a mean.",
+    ),
+]
+WeatherYear = Annotated[int | None, Option(metavar="YEAR", help="For dates that have none.")]
+WeatherSheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")]
 WeatherDates = Annotated[str | None, Option(metavar="day-first|month-first")]
 WeatherEncoding = Annotated[str | None, Option(metavar="NAME", help="Such as cp1252.")]
 Plot = Annotated[Path | None, Option(help="Write a plot to this HTML file.")]
@@ -62,18 +79,62 @@ def _chosen(profile: str | None, config: Path | None) -> tuple[Config, Table]:
 
 
 def read_options(
-    columns: list[str] | None, utc_offset_h: float | None, dates: str | None, encoding: str | None
+    columns: list[str] | None,
+    units: list[str] | None,
+    utc_offset_h: float | None,
+    time_zone: str | None,
+    stamp: str | None,
+    year: int | None,
+    dates: str | None,
+    encoding: str | None,
+    sheet: str | None,
 ) -> ReadOptions:
-    for pair in columns or ():
+    return ReadOptions(
+        columns=_pairs("--weather-column", columns, "FIELD=NAME, such as dni=Beam"),
+        units=_pairs("--weather-unit", units, "FIELD=UNIT, such as wind_speed=km/h"),
+        utc_offset_h=utc_offset_h,
+        time_zone=time_zone,
+        stamp=stamp,
+        year=year,
+        date_order=cast(DateOrder | None, dates),
+        encoding=encoding,
+        sheet=sheet,
+    )
+
+
+def _pairs(option: str, pairs: list[str] | None, form: str) -> dict[str, str]:
+    for pair in pairs or ():
         if "=" not in pair:
-            raise InputError(f"--weather-column {pair!r} must be FIELD=NAME, such as dni=Beam")
-    named = dict(pair.split("=", 1) for pair in columns or ())
-    return ReadOptions(named, utc_offset_h, cast(DateOrder | None, dates), encoding)
+            raise InputError(f"{option} {pair!r} must be {form}")
+    return dict(pair.split("=", 1) for pair in pairs or ())
 
 
-def print_notes(weather_file: "WeatherFile | None") -> None:
-    for note in weather_file.notes if weather_file else ():
+def weather_notes(file: "WeatherFile", site: Site, lat: str | None, lon: str | None) -> list[str]:
+    """Print the notes on a file that has been fitted to a site, and return them."""
+    notes = list(file.notes)
+    if not file.site and None in (lat, lon):
+        notes.append(
+            f"The file gives no site, so the profile's or the settings' is used: {site.label}. "
+            "If the weather is from another place, give --lat and --lon."
+        )
+    for note in notes:
         print(f"Note: {note}", file=sys.stderr)
+    return notes
+
+
+def weather_fields(file: "WeatherFile") -> dict[str, str | float]:
+    """How a file was read, for JSON."""
+    return {
+        "format": file.format,
+        "time_convention": file.timing.stamp.word,
+        "time_zone": file.timing.zone or "as written in each time",
+        "step_s": file.timing.step_s,
+        "description": weather_sentence(file),
+    }
+
+
+def weather_sentence(file: "WeatherFile") -> str:
+    return f"Format: {file.format}. {file.timing}."
 
 
 def refuse_to_overwrite(option: str, output: Path | None, *inputs: Path | None) -> None:

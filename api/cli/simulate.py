@@ -58,9 +58,14 @@ def simulate(
         Path | None, Option(help="A weather file. Default: clear sky, 30 °C, 2 m/s.")
     ] = None,
     weather_column: inputs.WeatherColumns = None,
+    weather_unit: inputs.WeatherUnits = None,
     weather_utc_offset: inputs.WeatherOffset = None,
+    weather_time_zone: inputs.WeatherZone = None,
+    weather_stamp: inputs.WeatherStamp = None,
+    weather_year: inputs.WeatherYear = None,
     weather_dates: inputs.WeatherDates = None,
     weather_encoding: inputs.WeatherEncoding = None,
+    weather_sheet: inputs.WeatherSheet = None,
     mount: Annotated[MountKind, Option(help="The simulated mount.")] = MountKind.IDEAL,
     seed: Annotated[int, Option(help="The same seed gives the same mount and run.")] = 0,
     no_sun_sensor: Annotated[
@@ -81,7 +86,6 @@ def simulate(
     from sim.simulation import Simulation
     from sim.state_folder import StateFolder
     from sim.trace import Trace
-    from sim.weather.clear_sky import ClearSky
     from sim.weather.files import read_weather
 
     settings = inputs.chosen_settings(profile, config)
@@ -99,19 +103,30 @@ def simulate(
         print(f"Note: {late.name}@{late.start_s:g} is after the end of the run.", file=sys.stderr)
     faults += upsets(upsets_per_day, duration_s, seed)
     options = inputs.read_options(
-        weather_column, weather_utc_offset, weather_dates, weather_encoding
+        weather_column,
+        weather_unit,
+        weather_utc_offset,
+        weather_time_zone,
+        weather_stamp,
+        weather_year,
+        weather_dates,
+        weather_encoding,
+        weather_sheet,
     )
     weather_file = read_weather(weather, options) if weather else None
     site = moved_site((weather_file and weather_file.site) or settings.site, lat, lon, alt)
     start_utc_s = parse_time("--start", start) if start else mid_morning_utc_s(site)
     if weather_file and not (start or weather_file.typical_year):
         start_utc_s = weather_file.first_time_like(start_utc_s, duration_s)
-    sky = (
-        weather_file.for_run(site, start_utc_s, start_utc_s + duration_s)
-        if weather_file
-        else ClearSky(site)
-    )
-    inputs.print_notes(weather_file)
+    notes, gap_h = [], 0.0
+    if weather_file:
+        sky = weather_file.for_run(site, start_utc_s, start_utc_s + duration_s)
+        gap_h = weather_file.gap_s(start_utc_s, start_utc_s + duration_s) / 3600
+        notes = inputs.weather_notes(weather_file, site, lat, lon)
+    else:
+        from sim.weather.clear_sky import ClearSky
+
+        sky = ClearSky(site)
     inputs.refuse_to_overwrite("--trace", trace, weather, config)
 
     settings = settings.model_copy(update={"site": site})
@@ -143,8 +158,14 @@ def simulate(
                 "simulated": True,
                 "profile": settings.profile,
                 "site": site.model_dump(),
+                "weather": weather_file and inputs.weather_fields(weather_file),
                 **dataclasses.asdict(summary),
+                "gap_hours": gap_h,
+                "notes": notes,
             }
         )
     else:
-        print_summary(settings, summary, mount is MountKind.IDEAL)
+        about_sky = inputs.weather_sentence(weather_file) if weather_file else "A clear sky."
+        if gap_h:
+            about_sky += f" Long gaps, {gap_h:.1f} h of this run, have no sun."
+        print_summary(settings, summary, about_sky, mount is MountKind.IDEAL)

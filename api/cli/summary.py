@@ -19,7 +19,7 @@ def progress_bar(total: float) -> Iterator[Callable[[float], None]]:
         yield lambda done: bar.update(task, completed=done)
 
 
-def print_summary(settings: Settings, summary: Summary, perfect_mount: bool) -> None:
+def print_summary(settings: Settings, summary: Summary, weather: str, perfect_mount: bool) -> None:
     limit_c = settings.receiver.damage_c
     pointing = "never tracking"
     if summary.pointing_median_deg is not None:
@@ -34,6 +34,7 @@ def print_summary(settings: Settings, summary: Summary, perfect_mount: bool) -> 
     rows = {
         "Plant": f"{settings.profile} at {settings.site.label}",
         "Time": f"{_minute(summary.start_utc)} to {_minute(summary.end_utc)} UTC",
+        "Weather": weather,
         "States": ", ".join(f"{name} {_span(s)}" for name, s in summary.state_seconds.items()),
         "At the end": summary.final_state,
         "Pointing": pointing,

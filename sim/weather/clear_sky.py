@@ -4,11 +4,8 @@ import numpy as np
 import pandas as pd
 from pvlib.location import Location
 
-from sim.weather.conditions import Conditions
+from sim.weather.conditions import AIR_TEMP_C, WIND_M_S, Conditions
 from tracker.sky.site import Site
-
-AIR_TEMP_C = 30.0
-WIND_M_S = 2.0
 
 _STEP_S = 60
 _STEPS_PER_BLOCK = 1440

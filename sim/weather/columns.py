@@ -1,135 +1,122 @@
-"""Find the columns by their usual names, and their units from the header."""
+"""Find the columns by their usual names."""
 
 import re
 import unicodedata
-from collections.abc import Mapping
-
-import pandas as pd
+from collections.abc import Iterable, Mapping
 
 from sim.weather.conditions import WeatherError
-from sim.weather.options import QUANTITIES
-from sim.weather.table import Table
+from sim.weather.units import BRACKETS, MEAN, UNITS, squash
 
 # Patterns for a name without its unit, case and punctuation; the most telling comes first.
 _NAMES = {
     "time": (
         "timestamp|datetime|dateandtime|datumzeit|zeitstempel",
         "time|localtime|timeofday|utc|utctime|unixtime|epoch|zeit|uhrzeit|heure|hora",
+        "observation(time|period)|(period|interval|time)end|endtime|hhmm|hourminute",
+        "(period|interval|time)start|starttime",
     ),
     "date": ("date|datum|fecha",),
-    "dni": ("dni", "directnormal(irradiance|radiation)?|beam(normal)?(irradiance)?|dn|direct"),
+    "year": ("year|yr|yyyy|jahr|año|année",),
+    "month": ("month|mo|mon|monat|mes|mois",),
+    "day": ("day|dy|dd|dayofmonth|tag|d[ií]a|jour",),
+    "doy": ("doy|dayofyear|jday|julianday|yday",),
+    "hour": ("(hour|hr|hh|stunde)(ending|beginning)?",),
+    "minute": ("minute|min|mn",),
+    "second": ("second|sec",),
+    "dni": (
+        "dni",
+        "directnormal(irradiance|radiation)?|beam(normal)?(irradiance)?|dn|direct",
+        "bni|allskysfcswdni|directnormalirradianceinstant|directnormalirradiation",
+    ),
     "temp_air": (
         "tempair|airtemp(erature)?|airt|tair|drybulb(temp(erature)?)?|tdry|lufttemperatur",
         "(ambient|amb|outdoor|outside)(air)?(temp(erature)?)?|tamb|t2m|temperature2m",
         "temp|temperature?|temperatura",
+        "(tower|deck)drybulbtemp",
     ),
-    "wind_speed": ("windspeed(\\d+m)?|wspd|windspd|ws(\\d+m)?|windgeschwindigkeit", "wind"),
+    "wind_speed": (
+        "(wind(speed|spd)|ws)(10m)?|wspd|windgeschwindigkeit",
+        "(windspeed|ws)\\d+(m|ft)",
+        "wind|wsmsswvt",
+    ),
 }
-# Value in our unit = (value + shift) * scale.
-_UNITS: dict[str, dict[str, tuple[float, float]]] = {
-    "dni": {"wh?m2?|wattsm2|wsqm": (0, 1), "kwh?m2?": (0, 1000)},
-    "temp_air": {
-        "(deg(rees?)?|o)?(c|celsius)": (0, 1),
-        "(deg(rees?)?|o)?(f|fahrenheit)": (-32, 5 / 9),
-        "k|kelvin": (-273.15, 1),
-    },
-    "wind_speed": {
-        "ms1?|mps|met(er|re)ssecond": (0, 1),
-        "kmh1?|kph": (0, 1 / 3.6),
-        "mph": (0, 0.44704),
-        "kn|kts?|knots?": (0, 1852 / 3600),
-    },
+_ZONE = r"(utc|gmt)\d*|local|lst"
+_PATTERNS = {
+    field: [
+        re.compile(f"({MEAN})?({names})(?P<unit>{'|'.join(UNITS.get(field, [_ZONE]))})?({MEAN})?")
+        for names in tiers
+    ]
+    for field, tiers in _NAMES.items()
 }
-_ZONE = "utc|gmt|local"
-_BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
-_MEAN = "avg|average|mean"
+_NAME_MAX_CHARACTERS = 200
 
 
 def key(name: str) -> str:
     """Return a name without case, spaces, punctuation or anything in brackets."""
-    return _squash(_BRACKETS.sub("", unicodedata.normalize("NFKC", name)))
+    return squash(BRACKETS.sub("", unicodedata.normalize("NFKC", name[:_NAME_MAX_CHARACTERS])))
 
 
-def find(header: list[str], field: str, named: Mapping[str, str]) -> int | None:
-    """Return the column that holds a field. Two equally good candidates are an error."""
-    if field in named:
-        wanted = named[field].strip().casefold()
-        exact = [i for i, name in enumerate(header) if name.casefold() == wanted]
-        alike = [i for i, name in enumerate(header) if key(name) and key(name) == key(wanted)]
-        return _only(exact or alike, header, field)
-    suffix = "|".join(_UNITS.get(field, [_ZONE]))
-    for names in _NAMES[field]:
-        pattern = f"({_MEAN})?({names})({suffix})?({_MEAN})?"
-        found = [i for i, name in enumerate(header) if re.fullmatch(pattern, key(name))]
-        if found:
-            return _only(found, header, field)
-    return None
+def keys(row: Iterable[str]) -> set[str]:
+    return {key(cell) for cell in set(row) if cell[:1] and not cell[0].isdigit()}
 
 
-def find_quantities(header: list[str], named: Mapping[str, str]) -> dict[str, int]:
-    """Return the columns of DNI and, where there are any, of air temperature and wind."""
-    columns = {}
-    for field in QUANTITIES:
-        column = find(header, field, named)
-        if column is not None:
-            columns[field] = column
-        elif field == "dni" or field in named:
+def fields_in(row: Iterable[str], named: Mapping[str, str]) -> set[str]:
+    """Return the fields that a row has a name for."""
+    found = keys(row)
+    return {field for field, name in named.items() if key(name) in found} | {
+        field
+        for field, patterns in _PATTERNS.items()
+        if any(any(map(pattern.fullmatch, found)) for pattern in patterns)
+    }
+
+
+def unit_in_name(field: str, name: str) -> str:
+    """Return the unit that is joined to a usual name, as in "windkmh", or else nothing."""
+    matches = (pattern.fullmatch(key(name)) for pattern in _PATTERNS[field])
+    return next((match["unit"] or "" for match in matches if match), "")
+
+
+def find_all(header: list[str], fields: Iterable[str], named: Mapping[str, str]) -> dict[str, int]:
+    """Return the column of each field that has one. Two equally good candidates are an error."""
+    found = {}
+    for field in fields:
+        candidates = _candidates(header, field, named)
+        if len(candidates) > 1:
+            names = [repr(header[column][:60]) for column in candidates[:6]]
+            fix = f"Choose with --weather-column {field}=NAME."
+            if len({name.casefold() for name in names}) == 1:
+                fix = "Rename or delete one of them."
+            raise WeatherError(f"{field} could be {' or '.join(names)}. {fix}")
+        if candidates:
+            found[field] = candidates[0]
+        elif field in named:
             raise not_found(header, field, named)
-    return columns
+    return found
 
 
-def not_found(header: list[str], field: str, named: Mapping[str, str]) -> WeatherError:
+def not_found(
+    header: list[str], field: str, named: Mapping[str, str], advice: str = ""
+) -> WeatherError:
     names = ", ".join(name for name in header if name)[:300]
     what = f"named {named[field]!r}" if field in named else f"for {field}"
-    message = f"it has no column {what} among: {names}. Give --weather-column {field}=NAME"
+    holds = "the direct normal irradiance" if field == "dni" else "it"
+    message = (
+        f"it has no column {what} among: {names}. {advice}"
+        f"If one of them holds {holds}, give --weather-column {field}=NAME"
+    )
     if "\ufffd" in names:
         message += ", and --weather-encoding NAME (such as cp1252), as the file is not UTF-8"
     return WeatherError(message + ".")
 
 
-def to_our_units(
-    values: pd.DataFrame, table: Table, header_rows: range, columns: Mapping[str, int]
-) -> pd.DataFrame:
-    """Convert to W/m², °C and m/s by the unit in each column's name or in a row below it."""
-    for field in values:
-        column = columns[field]
-        labels = [table.head[row][column] for row in header_rows if column < len(table.head[row])]
-        shift, scale = _unit(field, labels)
-        values[field] = (values[field] + shift) * scale
-    return values
-
-
-def _unit(field: str, labels: list[str]) -> tuple[float, float]:
-    name = unicodedata.normalize("NFKC", labels[0])
-    stated = _BRACKETS.findall(name) + [label for label in labels[1:2] if label]
-    words = [word for word in re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", name) if word]
-    words = [word for word in words if not re.fullmatch(_MEAN, word.lower())]
-    endings = ["".join(words[start:]) for start in range(1, len(words))]
-    endings += [
-        match["unit"]
-        for names in _NAMES[field]
-        if (match := re.fullmatch(f"({names})(?P<unit>{'|'.join(_UNITS[field])})", key(name)))
-    ]
-    for text in stated + endings:
-        for pattern, conversion in _UNITS[field].items():
-            if re.fullmatch(pattern, _squash(text)):
-                return conversion
-    for text in stated:
-        if "/" in text or _squash(text) in ("bft", "beaufort"):
-            raise WeatherError(
-                f"column {name!r} is in an unknown unit, {text}. Convert it to W/m2, C or m/s."
-            )
-    return 0, 1
-
-
-def _squash(text: str) -> str:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
-
-
-def _only(found: list[int], header: list[str], field: str) -> int | None:
-    if len(found) > 1:
-        raise WeatherError(
-            f"{field} could be {' or '.join(repr(header[i]) for i in found)}. "
-            f"Choose with --weather-column {field}=NAME."
-        )
-    return found[0] if found else None
+def _candidates(header: list[str], field: str, named: Mapping[str, str]) -> list[int]:
+    names = [key(name) for name in header]
+    if field in named:
+        wanted = named[field].strip().casefold()
+        exact = [i for i, name in enumerate(header) if name.casefold() == wanted]
+        alike = [i for i, name in enumerate(names) if name and name == key(wanted)]
+        return exact or [i for i in alike if squash(header[i]) == squash(wanted)] or alike
+    for pattern in _PATTERNS[field]:
+        if found := [i for i, name in enumerate(names) if pattern.fullmatch(name)]:
+            return found
+    return []

@@ -2,6 +2,10 @@
 
 from typing import NamedTuple, Protocol
 
+# Where no file gives them.
+AIR_TEMP_C = 30.0
+WIND_M_S = 2.0
+
 
 class Conditions(NamedTuple):
     """The weather at one instant."""

@@ -34,7 +34,7 @@ _DECIMAL_MARK = re.compile(r"([.,])\d+(e[+-]?\d+)?$", re.IGNORECASE)
 
 def to_numbers(cells: pd.DataFrame) -> pd.DataFrame:
     """Return floats, NaN for a missing value. The index gives line numbers for messages."""
-    spellings = {name: {cell: _tidy(cell) for cell in cells[name].unique()} for name in cells}
+    spellings = {name: {cell: tidy(cell) for cell in cells[name].unique()} for name in cells}
     mark = _decimal_mark({text for column in spellings.values() for text in column.values()})
     numbers = pd.DataFrame(index=cells.index)
     for name, column in spellings.items():
@@ -43,15 +43,18 @@ def to_numbers(cells: pd.DataFrame) -> pd.DataFrame:
             try:
                 values[cell] = _number(text, mark)
             except ValueError:
+                fault = "is not a plain number. Correct it, or leave the cell empty"
+                if mark == "," and re.fullmatch(r"-?\d*\.\d+", text):
+                    fault = "has a decimal point among decimal commas. Use one of them throughout"
                 raise WeatherError(
                     f"line {(cells[name] == cell).idxmax()} has {cell[:40]!r} for {name}, "
-                    "which is not a plain number. Correct it, or leave the cell empty."
+                    f"which {fault}."
                 ) from None
         numbers[name] = cells[name].map(values).astype(float)
     return numbers
 
 
-def _tidy(cell: str) -> str:
+def tidy(cell: str) -> str:
     text = unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-")
     return re.sub(r"(?<=\d)[ '](?=\d{3}\b)", "", text)
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.weather.rows import DAY_S, Floats
+from sim.weather.gaps import Line
+from sim.weather.rows import Floats
 
 # Short enough to place sunrise and the end of a calm wait in an hourly file.
 STEP_MAX_S = 300.0
@@ -26,11 +27,9 @@ class Steps(NamedTuple):
 class Record:
     """Straight lines between rows, as the simulator draws them, but not across a long gap."""
 
-    def __init__(self, utc_s: Floats, values: Floats, usual_step_s: float) -> None:
-        self._utc_s = utc_s
-        self._values = values
-        spacing_s = np.diff(utc_s)
-        gap = spacing_s > np.clip(1.5 * usual_step_s, 3600, DAY_S)
+    def __init__(self, line: Line) -> None:
+        self._utc_s, self._values, gap = line
+        spacing_s = np.diff(self._utc_s)
         self._spacing_s = np.where(gap, 0.0, spacing_s)
         self.gap_s = float(spacing_s[gap].sum())
         self.covered_s = float(self._spacing_s.sum())

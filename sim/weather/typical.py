@@ -19,6 +19,9 @@ def fold(clock_s: Floats) -> Floats | None:
     dates = pd.to_datetime(clock_s, unit="s")
     day = (clock_s // DAY_S - _new_year_days(dates.year.to_numpy())).astype(int)
     day += ~dates.is_leap_year & (day >= _LEAP_DAY)
+    # In a leap year, the hour that ends at 00:00 on 1 March may be the last of 28 February.
+    if (day == _LEAP_DAY).sum() == 1 < (day == _LEAP_DAY - 1).sum():
+        day[day == _LEAP_DAY] -= 1
     into_year_s = day * DAY_S + clock_s % DAY_S
     if day[0] != 0 or day[-1] != 365 or (np.diff(into_year_s) <= 0).any():
         return None
@@ -33,8 +36,8 @@ def once(folded_s: Floats) -> Floats:
 
 def spread(folded_s: Floats, from_s: float, to_s: float) -> tuple[Floats, NDArray[np.intp]]:
     """Return times that reach past both ends of a span, and the row that belongs to each."""
-    first_year, last_year = (time.gmtime(s).tm_year for s in (from_s - DAY_S, to_s + DAY_S))
-    years = [in_year(folded_s, year) for year in range(first_year, last_year + 1)]
+    first_year, last_year = (time.gmtime(s).tm_year for s in (from_s, to_s))
+    years = [in_year(folded_s, year) for year in range(first_year - 1, last_year + 2)]
     return np.concatenate([s for s, _ in years]), np.concatenate([rows for _, rows in years])
 
 

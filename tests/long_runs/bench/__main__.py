@@ -14,6 +14,7 @@ PARTS = {
     "chart": (),
     "pulses": ("seconds",),
     "yield_scaling": (),
+    "limits": (),
     "memory": ("days",),
 }
 

@@ -6,7 +6,7 @@ import pvlib
 import pytest
 
 from sim.weather.conditions import WeatherError
-from sim.weather.files import ReadOptions, read_weather
+from sim.weather.files import read_weather
 from tracker.sky.site import Site
 
 PVLIB = Path(pvlib.__file__).parent / "data"
@@ -31,15 +31,6 @@ def published(name):
     if not (SHARED / name).exists():
         pytest.skip(f"the public weather file {name} is not in ../shared/weather")
     return read_weather(SHARED / name)
-
-
-@pytest.fixture
-def read(tmp_path):
-    def write_and_read(text, encoding="utf-8", **options):
-        (tmp_path / "w").write_bytes(text.encode(encoding))
-        return read_weather(tmp_path / "w", ReadOptions(**options))
-
-    return write_and_read
 
 
 def head(name, lines):
@@ -138,7 +129,7 @@ def test_tmy3_marks_the_end_and_keeps_a_measured_29_february(read):
 
 
 def test_tmy2_marks_the_end_counts_in_tenths_and_may_name_a_city_of_two_words(read):
-    file = read(head("12839.tm2", 4).replace("MIAMI      ", "MIAMI BEACH"), "utf-16")
+    file = read(head("12839.tm2", 4).replace("MIAMI      ", "MIAMI BEACH").encode("utf-16"))
     assert at(file, "1962-01-01T01:30-05:00") == (0, 20.6, 5.7)
 
 
@@ -170,7 +161,7 @@ def test_a_copy_saved_by_a_european_spreadsheet_reads_the_same(read):
     text = head(GREENSBORO, 26)
     copy = text.replace(",", ";").replace(".", ",").replace("\n", ";;\r\n")
     noon = "1988-01-01T12:10-05:00"
-    assert at(read("My site\r\n" + copy, "utf-16"), noon) == at(read(text), noon)
+    assert at(read(f"My site\r\n{copy}".encode("utf-16")), noon) == at(read(text), noon)
 
 
 def test_the_offset_option_overrides_the_header(read):
@@ -181,7 +172,7 @@ def test_the_offset_option_overrides_the_header(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (tmy3(("13/45/2020,11:00", 0, 0)), "looks like TMY3 but is damaged"),
+        (tmy3(("13/45/2020,11:00", 0, 0)), "line 3 has the time .13.45.2020., which is not"),
         (tmy3(("06/01/2020,11:00", 0, 0)).replace("36.1", "136.1"), "no place on Earth"),
         (tmy3(("06/01/2020,11:00", 0, 0)).replace("-8.0", "-80"), "--weather-utc-offset"),
         (tmy3(("06/01/2020,11:00", 0, 0)).partition("\n")[2], "lacks the station line"),

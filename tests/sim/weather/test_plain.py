@@ -4,7 +4,7 @@ import pytest
 
 from sim.weather import table
 from sim.weather.conditions import WeatherError
-from sim.weather.files import ReadOptions, read_weather
+from sim.weather.files import read_weather
 from tracker.sky.site import Site
 
 VEGAS = Site(latitude_deg=36.1, longitude_deg=-115.1)
@@ -13,15 +13,6 @@ HEADER = "time,dni,temp_air,wind_speed\n"
 NOON, ONE, TWO = (f"2026-06-05T{hour}:00:00-07:00" for hour in (12, 13, 14))
 CLEAN = f"{HEADER}{NOON},800.5,-2.5,2\n{TWO},1000.5,7.5,4\n"
 LOCAL = {"utc_offset_h": -7}
-
-
-@pytest.fixture
-def read(tmp_path):
-    def write_and_read(content, **options):
-        (tmp_path / "w.csv").write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_weather(tmp_path / "w.csv", ReadOptions(**options))
-
-    return write_and_read
 
 
 def at_one(file):
@@ -74,7 +65,8 @@ def test_spellings_of_time(read, name, noon, two, options):
 @pytest.mark.parametrize("later", ["13/06/2026", "06/13/2026"])
 def test_one_clear_date_settles_the_order_for_all(read, later):
     first = "05/06/2026" if later.startswith("13") else "06/05/2026"
-    assert at_one(read(f"time,dni\n{first} 12:00,800\n{later} 12:00,800\n", **LOCAL))[0] == 800
+    rows = f"{first} 12:00,800\n{first} 14:00,800\n{later} 12:00,800\n"
+    assert at_one(read(f"time,dni\n{rows}", **LOCAL))[0] == 800
 
 
 def test_columns_can_be_named_in_a_code_page(read):

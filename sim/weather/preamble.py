@@ -1,0 +1,114 @@
+"""What the lines above a table say about its site, its times and its units."""
+
+import re
+
+from pydantic import ValidationError
+
+from sim.weather import columns, zones
+from sim.weather.conditions import WeatherError
+from sim.weather.numbers import tidy
+from sim.weather.rows import Stamp
+from sim.weather.table import Table
+from sim.weather.units import BRACKETS
+from tracker.sky.site import Site
+
+_NUMBER = r"[+\N{MINUS SIGN}-]?\d{1,9}(?:[.,]\d{1,20})?"
+# From a label to its value, past a remark in brackets and whatever a spreadsheet has put between.
+_THEN = r"(?:[ _]deg|_m)?[ \t]*+(?:[(\[][^()\[\]\n]*+[)\]])?[ \t:=,;|\"]*+"
+_ANGLE = (
+    rf"(?P<before>[NSEW] ?)?(?P<deg>{_NUMBER})(?: ?[°\ufffd](?: ?(?P<min>{_NUMBER})['\N{{PRIME}}]"
+    rf"(?: ?(?P<sec>{_NUMBER})[\"\N{{DOUBLE PRIME}}]+)?)?| deg)?"
+    r" ?(?P<after>(?:[NSEW]|north|south|east|west)\b)?"
+)
+_LATITUDE, _LONGITUDE, _ALTITUDE = (
+    "lat(?:itude)?",
+    "(?:lon|long|lng|longitude)",
+    "(?:altitude|elevation)",
+)
+_STAMPS = {"end": Stamp.END, "beg": Stamp.START, "sta": Stamp.START}
+
+
+def number(text: str) -> float | None:
+    try:
+        value = float(tidy(text).replace(",", "."))
+    except ValueError:
+        return None
+    return value if abs(value) < 1e9 else None
+
+
+def site_at(latitude_deg: float, longitude_deg: float, altitude_m: float) -> Site:
+    try:
+        return Site(latitude_deg=latitude_deg, longitude_deg=longitude_deg, altitude_m=altitude_m)
+    except ValidationError:
+        raise WeatherError(
+            f"its header gives latitude {latitude_deg:g}, longitude {longitude_deg:g} and "
+            f"altitude {altitude_m:g} m, which is no place on Earth. Correct the header."
+        ) from None
+
+
+def _has_values(cells: list[str]) -> bool:
+    return any(re.match(_NUMBER, cell) for cell in cells)
+
+
+class Preamble:
+    """Facts are written as "Latitude: 31.5", or as a row of names above a row of values."""
+
+    def __init__(self, table: Table, header_row: int) -> None:
+        self.text = "\n".join(table.head_lines[:header_row])
+        for row, names in enumerate(table.head[: header_row + 1]):
+            if {"latitude", "lat"} & columns.keys(names) and not _has_values(names):
+                values = next(filter(_has_values, table.head[row + 1 :]), [])
+                # Of the table's own columns, only the site is the same in every row.
+                wanted = f"{_LATITUDE}|{_LONGITUDE}|{_ALTITUDE}" if row == header_row else ""
+                pairs = zip(names, values, strict=False)
+                facts = [f"{a}: {b}" for a, b in pairs if re.match(wanted, columns.key(a))]
+                self.text = "\n".join([*facts, self.text])
+
+    def search(self, pattern: str) -> re.Match[str] | None:
+        return re.search(pattern, self.text, re.IGNORECASE | re.MULTILINE)
+
+    def value(self, label: str) -> float | None:
+        found = self.search(rf"\b{label}{_THEN}({_NUMBER})")
+        return number(found[1]) if found else None
+
+    def site(self) -> Site | None:
+        latitude_deg, longitude_deg = map(self._angle_deg, (_LATITUDE, _LONGITUDE))
+        if latitude_deg is None or longitude_deg is None:
+            return None
+        # NASA POWER gives the height of its grid cell at the end of a sentence.
+        altitude_m = self.value(_ALTITUDE) or self.value("lat/lon region") or 0.0
+        return site_at(latitude_deg, longitude_deg, altitude_m if altitude_m > -500 else 0.0)
+
+    def zone(self) -> zones.Zone | None:
+        label = r"(?:time[ _]?(?:zone|reference|standard)|utc[ _]offset|times (?:are|in))"
+        for found in re.finditer(rf"\b{label}{_THEN}(.{{,60}})", self.text, re.IGNORECASE):
+            if zone := zones.mentioned_in(found[1]):
+                return zone
+            if offset := re.match(rf"(?:{zones.OFFSET}|(?P<east>{_NUMBER}))[\s,;\"h]*+$", found[1]):
+                return zones.fixed(number(offset["east"] or "") or zones.offset_h(offset))
+        return None
+
+    def stamp(self) -> Stamp | None:
+        # Not "End of period: 2023-12-31", which is about the whole file.
+        found = self.search(
+            r"\b(end|beginning|start|middle|cent(?:er|re)) of (?:the )?(?:averaging )?"
+            r"(?:period|interval|hour)\b(?![ \t:=,;]*\d)"
+        )
+        return _STAMPS.get(found[1][:3].lower(), Stamp.MIDDLE) if found else None
+
+    def brackets_about(self, column_name: str) -> list[str]:
+        """Return what is in brackets on the line that explains a column, the last first."""
+        name = "[ _]".join(map(re.escape, re.split("[ _]", column_name[:200])))
+        found = self.search(rf"^[#\d. \t\"]*+{name}(?!\w)(.*)")
+        return BRACKETS.findall(found[1])[::-1] if found else []
+
+    def _angle_deg(self, label: str) -> float | None:
+        found = self.search(rf"\b{label}{_THEN}{_ANGLE}")
+        if not found:
+            return None
+        degrees, minutes, seconds = (
+            number(found[part] or "") or 0 for part in ("deg", "min", "sec")
+        )
+        side = (found["before"] or found["after"] or "+")[0].upper()
+        size_deg = abs(degrees) + minutes / 60 + seconds / 3600
+        return -size_deg if side in "SW" or found["deg"][0] in "-\N{MINUS SIGN}" else size_deg
