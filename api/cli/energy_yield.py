@@ -55,9 +55,6 @@ def energy_yield(
     as_json: Json = False,
 ) -> None:
     """Add up a plant's electricity, heat and lost hours over a weather file, by month."""
-    from sim import energy
-    from sim.weather.files import read_weather
-
     settings = inputs.chosen_settings(profile, config)
     within("--gust-factor", gust_factor, 1, 3)
     options = inputs.read_options(
@@ -71,13 +68,15 @@ def energy_yield(
         weather_encoding,
         weather_sheet,
     )
-    file = read_weather(weather, options)
+    file = inputs.read_weather(weather, options)
     inputs.refuse_to_overwrite("--plot", plot, weather, config)
     site = moved_site(file.site or settings.site, lat, lon, alt)
     record = file.record(site)
     if not record.covered_s:
         raise InputError(f"{weather}: its rows are over a day apart, too far to add up energy.")
     file_notes = inputs.weather_notes(file, site, lat, lon)
+    from sim import energy
+
     found = energy.energy_yield(settings.model_copy(update={"site": site}), record, gust_factor)
 
     total = _row(found.total)

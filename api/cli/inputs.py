@@ -109,6 +109,16 @@ def _pairs(option: str, pairs: list[str] | None, form: str) -> dict[str, str]:
     return dict(pair.split("=", 1) for pair in pairs or ())
 
 
+def read_weather(path: Path, options: ReadOptions) -> "WeatherFile":
+    """A file that is over a limit is refused before the slow imports."""
+    from sim.weather.opening import opened
+
+    with opened(path, options) as contents:
+        from sim.weather.files import WeatherFile
+
+        return WeatherFile(path, contents, options)
+
+
 def weather_notes(file: "WeatherFile", site: Site, lat: str | None, lon: str | None) -> list[str]:
     """Print the notes on a file that has been fitted to a site, and return them."""
     notes = list(file.notes)

@@ -86,7 +86,6 @@ def simulate(
     from sim.simulation import Simulation
     from sim.state_folder import StateFolder
     from sim.trace import Trace
-    from sim.weather.files import read_weather
 
     settings = inputs.chosen_settings(profile, config)
     if days is not None:
@@ -113,7 +112,7 @@ def simulate(
         weather_encoding,
         weather_sheet,
     )
-    weather_file = read_weather(weather, options) if weather else None
+    weather_file = inputs.read_weather(weather, options) if weather else None
     site = moved_site((weather_file and weather_file.site) or settings.site, lat, lon, alt)
     start_utc_s = parse_time("--start", start) if start else mid_morning_utc_s(site)
     if weather_file and not (start or weather_file.typical_year):

@@ -1,18 +1,16 @@
 """Read a weather file of any known format, and fit it to a run."""
 
-import csv
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from sim.weather import daylight, gaps, noon, repair, sheets, typical
 from sim.weather.conditions import Weather, WeatherError
-from sim.weather.layout import Layout
+from sim.weather.opening import Contents, opened
 from sim.weather.options import ReadOptions
 from sim.weather.reader import read_rows
 from sim.weather.record import Record
-from sim.weather.rows import Floats, Rows, Stamp, show_time
+from sim.weather.rows import Floats, Stamp, show_time
 from sim.weather.series import Series
 from tracker.sky.site import Site
 
@@ -27,7 +25,9 @@ class WeatherFile:
     `notes` tell people what had to be repaired. They are complete once it was fitted to a site.
     """
 
-    def __init__(self, path: Path, layout: Layout, rows: Rows) -> None:
+    def __init__(self, path: Path, contents: Contents, options: ReadOptions) -> None:
+        layout = sheets.describe(contents, options)
+        rows = read_rows(layout, options)
         self.path = path
         self.site: Site | None = layout.site
         self.format = layout.name
@@ -143,8 +143,8 @@ class WeatherFile:
             f"{self.path}: it has {self._values[row, 0]:.0f} W/m2 of DNI at "
             f"{self._show(self._clock_s[row])}, when the sun is below the horizon at latitude "
             f"{site.latitude_deg:g}, longitude {site.longitude_deg:g}: wrong site or time zone. "
-            f"{'' if self.site else 'The file gives no site. '}Check --lat, and the sign of the "
-            f"longitude in --lon (west is negative). {advice}"
+            f"{'Check' if self.site else 'The file gives no site, so give or check'} --lat, and "
+            f"the sign of the longitude in --lon (west is negative). {advice}"
         )
 
     def _cover(self) -> str:
@@ -157,22 +157,8 @@ class WeatherFile:
 
 def read_weather(path: Path, options: ReadOptions = _NO_OPTIONS) -> WeatherFile:
     """Read a file, whatever its name, or raise WeatherError."""
-    try:
-        with TemporaryDirectory() as folder:
-            layout = sheets.describe(path, Path(folder), options)
-            return WeatherFile(path, layout, read_rows(layout, options))
-    except WeatherError as error:
-        raise WeatherError(f"{path}: {' '.join(str(error).splitlines())}") from error
-    except OSError as error:
-        cause = error.strerror or error
-        raise WeatherError(f"{path}: cannot read it ({cause}). Check the path.") from error
-    except csv.Error as error:
-        raise WeatherError(f"{path}: it is not a table ({error}). Check its quotes.") from error
-    except UnicodeError as error:
-        raise WeatherError(f"{path}: {error}. Check --weather-encoding NAME.") from error
-    except MemoryError:
-        pass  # Leaving this block frees what was read.
-    raise WeatherError(f"{path}: it does not fit in memory. Keep only the years that you need.")
+    with opened(path, options) as contents:
+        return WeatherFile(path, contents, options)
 
 
 def _gap_s(line: gaps.Line, start_utc_s: float, end_utc_s: float) -> float:

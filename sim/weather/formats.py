@@ -12,6 +12,7 @@ from sim.weather.rows import Stamp
 from sim.weather.table import Table
 
 _MIDC_ZONES = {"est", "cst", "mst", "pst", "hst", "akst"}
+_SAM_SITE = ({"latitude", "lat"}, {"timezone", "tz"})
 _NASA_DNI = "ALLSKY_SFC_SW_DNI"
 
 
@@ -80,11 +81,11 @@ def _open_meteo(layout: Layout, about: Preamble) -> Layout | None:
 def _sam(layout: Layout, about: Preamble) -> Layout | None:
     """NSRDB's files are in SAM's layout, with a Minute column."""
     above, keys = layout.table.head[: layout.below - 1], columns.keys(layout.header)
-    has_site = any({"latitude", "longitude", "timezone"} <= columns.keys(row) for row in above)
+    has_site = any(all(names & columns.keys(row) for names in _SAM_SITE) for row in above)
     if not has_site or len({"year", "month", "day", "hour"} & keys) < 2:
         return None
     # Not the "Local Time Zone", which NSRDB gives even if the rows are in UTC.
-    offset_h = about.value("(?<!local )time[ _]?zone")
+    offset_h = about.value("(?:tz|(?<!local )time[ _]?zone)")
     return replace(
         layout,
         name="SAM or NSRDB",

@@ -1,7 +1,5 @@
 """The JSON of PVGIS, Open-Meteo and NASA POWER, laid out as the tables of their CSV files."""
 
-import json
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -10,18 +8,10 @@ from sim.weather import columns, formats, pvgis
 from sim.weather.conditions import WeatherError
 from sim.weather.layout import Layout
 from sim.weather.preamble import number, site_at
-from sim.weather.table import OpenText, Table
-
-# JSON is read whole, and then takes ten times its size. Twenty years of hours are 30 MB.
-MAX_CHARACTERS = 100_000_000
-NESTING_MAX = 16
+from sim.weather.table import Table
 
 
-def describe(open_text: OpenText) -> Layout | None:
-    """Return None if the text is not JSON."""
-    document = _load(open_text)
-    if document is None:
-        return None
+def describe(document: Any) -> Layout:
     sites = document if isinstance(document, list) else [document]
     try:
         if "outputs" in sites[0]:
@@ -36,35 +26,6 @@ def describe(open_text: OpenText) -> Layout | None:
             "it is JSON, but not hourly weather as PVGIS, Open-Meteo or NASA POWER write it. "
             "Download hourly values from one of those, or save it as a CSV table."
         ) from error
-
-
-def _load(open_text: OpenText) -> Any:
-    with open_text() as file:
-        text = file.read(1000)
-        if not re.match(r'\s*+((//|```).*+\s*+)?(\{\s*"|\[\s*[\[{])', text):
-            return None
-        text += file.read(MAX_CHARACTERS + 1 - len(text))
-    if len(text) > MAX_CHARACTERS:
-        raise WeatherError(
-            f"it is larger than the limit of {MAX_CHARACTERS / 1e6:g} MB for JSON. Download CSV."
-        )
-    too_deep = WeatherError(f"it is JSON nested deeper than the limit of {NESTING_MAX} levels.")
-    try:
-        # Numbers stay text, as in any other table.
-        document = json.loads(text, parse_int=str, parse_float=str, parse_constant=str)
-    except RecursionError:
-        raise too_deep from None
-    except json.JSONDecodeError as error:
-        if error.msg == "Extra data":  # a table, whose title happens to be JSON
-            return None
-        raise WeatherError(f"it is not valid JSON ({error}). Download it again.") from None
-    level = [document]
-    for _ in range(NESTING_MAX):
-        inside = (each.values() if isinstance(each, dict) else each for each in level)
-        level = [item for items in inside for item in items if isinstance(item, dict | list)]
-    if level:
-        raise too_deep
-    return document
 
 
 def _layout(names: Iterable[str], rows: Iterable[Iterable[object]], *place: str | None) -> Layout:

@@ -23,7 +23,7 @@ _ANGLE = (
 _LATITUDE, _LONGITUDE, _ALTITUDE = (
     "lat(?:itude)?",
     "(?:lon|long|lng|longitude)",
-    "(?:altitude|elevation)",
+    "(?:altitude|elevation|elev)",
 )
 _STAMPS = {"end": Stamp.END, "beg": Stamp.START, "sta": Stamp.START}
 

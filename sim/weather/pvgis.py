@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sim.weather import zones
+from sim.weather import columns, zones
 from sim.weather.conditions import WeatherError
 from sim.weather.layout import Layout
 from sim.weather.preamble import Preamble
@@ -14,7 +14,11 @@ OFFSET_LABEL = "Irradiance Time Offset"
 
 def csv(layout: Layout, about: Preamble) -> Layout | None:
     names = set(map(squash, layout.header))
-    if "gbn" in names:
+    if (
+        "gbn" in names
+        and "gb" in columns.keys(layout.header)
+        and ("timeutc" in names or layout.site)
+    ):
         return typical_year(replace(layout, columns={"dni": "Gb(n)"}), about.value(OFFSET_LABEL))
     if "hsun" not in names or not names & {"gbi", "gi"}:
         return None

@@ -48,7 +48,8 @@ def possible(values: pd.DataFrame, has_other_columns: bool) -> tuple[Floats, lis
         other_column = f" If another column has it, give --weather-column {name}=NAME."
         other_column *= has_other_columns
         # Half of all DNI is the zeros of the night, which fit any unit.
-        if impossible.sum() > (good & (given != 0) if name == "dni" else good).sum():
+        too_bright = name == "dni" and (given > high).sum() > (good & (given > 0)).sum()
+        if too_bright or impossible.sum() > good.sum():
             raise WeatherError(
                 f"most of {name} is outside {low} to {high} {unit}, such as "
                 f"{given[impossible][0]:g}. If it is in another unit, {other_unit}{other_column}"

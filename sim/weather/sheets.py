@@ -3,20 +3,23 @@
 from contextlib import suppress
 from pathlib import Path
 
-from sim.weather import columns, formats, json_formats, unpack
+from sim.weather import columns, formats, json_formats
 from sim.weather.conditions import WeatherError
 from sim.weather.layout import Layout
+from sim.weather.opening import Contents, Json
 from sim.weather.options import ReadOptions
 from sim.weather.table import Table, text_of
 
 
-def describe(path: Path, folder: Path, options: ReadOptions) -> Layout:
-    """The table may be kept in `folder`, which must last until it has been read."""
-    texts = unpack.texts(path, folder)
-    if "" in texts:
-        text = text_of(texts[""], options.encoding)
-        return json_formats.describe(text) or formats.describe(Table(text), options)
+def describe(contents: Contents, options: ReadOptions) -> Layout:
+    if isinstance(contents, Table):
+        return formats.describe(contents, options)
+    if isinstance(contents, Json):
+        return json_formats.describe(contents.document)
+    return _chosen_sheet(contents, options)
 
+
+def _chosen_sheet(texts: dict[str, Path], options: ReadOptions) -> Layout:
     def sheet(name: str) -> Layout:
         return formats.describe(Table(text_of(texts[name], "utf-8")), options)
 

@@ -8,11 +8,12 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import TextIO
-
-import pandas as pd
+from typing import TYPE_CHECKING, TextIO
 
 from sim.weather.conditions import WeatherError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # Ten years of one-minute rows in the widest layout, TMY3, come to 1 GB.
 MAX_BYTES = 2_000_000_000
@@ -81,8 +82,10 @@ class Table:
 
     def cells(
         self, first_row: int, columns: Mapping[str, int], header: Sequence[str]
-    ) -> pd.DataFrame:
+    ) -> "pd.DataFrame":
         """Return the columns as text, indexed by line number. The first is part of the time."""
+        import pandas as pd  # not before the limits have been checked
+
         wanted, width = list(columns.values()), len(header)
         found: list[list[str]] = [[] for _ in wanted]
         lines: list[int] = []

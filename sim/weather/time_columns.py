@@ -33,8 +33,9 @@ def find(layout: Layout, named: Mapping[str, str]) -> dict[str, int]:
 
     day = {} if _any_of(DATE_PARTS, named) else columns_of("date")
     clock = {} if _any_of(CLOCK_PARTS, named) else columns_of("time")
-    if not (day or clock or layout.header[0] or columns_of("day", "doy")):
-        return {"time": 0}  # pandas leaves its index unnamed
+    # pandas leaves its index unnamed, whether that holds the times or only counts the rows.
+    if not (day or clock or layout.header[0]) and any(map(_AFTER_MIDNIGHT.search, samples(0))):
+        return {"time": 0}
     if clock and not any(map(_ONLY_CLOCK.fullmatch, samples(clock["time"])[:1])):
         return clock
     if day and not clock and any(map(_AFTER_MIDNIGHT.search, samples(day["date"]))):

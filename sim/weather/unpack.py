@@ -18,8 +18,8 @@ _GZIP, _ZIP, _OLD_EXCEL = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
-def texts(path: Path, folder: Path) -> dict[str, Path]:
-    """Return a workbook's sheets by name, or else one file with the name "". Writes in `folder`."""
+def unpacked(path: Path, folder: Path) -> Path | dict[str, Path]:
+    """Return the text file, or one for each sheet of a workbook. They may be in `folder`."""
     _check_size(path.stat().st_size)
     if not path.is_file():
         raise WeatherError("it is not a regular file. Name the weather file itself.")
@@ -34,7 +34,7 @@ def texts(path: Path, folder: Path) -> dict[str, Path]:
         raise WeatherError(
             f"it is not plain text, nor a whole archive ({error}). Download or pack it again."
         ) from error
-    return _sheets(path, folder) if _begins(path, _ZIP, _OLD_EXCEL) else {"": path}
+    return _sheets(path, folder) if _begins(path, _ZIP, _OLD_EXCEL) else path
 
 
 def _check_size(size_bytes: float, when: str = "") -> None:

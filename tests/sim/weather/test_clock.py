@@ -91,6 +91,12 @@ def test_hours_from_1_to_24_without_a_year_are_means_that_end(read):
     assert found_in(file).centre_s == pytest.approx(DAY.noon_s, abs=60)
 
 
+@pytest.mark.parametrize(("index", "options"), [("%FT%RZ", {}), ("%H", {"utc_offset_h": 0})])
+def test_an_unnamed_first_column_is_the_time_unless_it_counts_the_rows(read, index, options):
+    text = table(DAY.rows("instant"), f"{index},%Y,%j,%H", ",Year,DOY,Hour,dni")
+    assert found_in(read(text, **options)).centre_s == pytest.approx(DAY.noon_s, abs=60)
+
+
 def test_the_parts_of_a_time_can_be_named(read):
     text = table(DAY.rows("instant"), "%Y,%j,%H", "a,b,c,dni")
     file = read(text, utc_offset_h=0, columns={"year": "a", "doy": "b", "hour": "c"})

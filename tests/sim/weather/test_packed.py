@@ -6,7 +6,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import pytest
 
-from sim.weather import json_formats, table
+from sim.weather import json_text, table
 from sim.weather.conditions import WeatherError
 from tests.sim.weather.day import KWH_M2, Day, case, found_in, workbook
 
@@ -79,13 +79,19 @@ def test_a_refusal_is_one_line(read, content, cause):
         read(content)
 
 
+def test_running_out_of_memory_is_one_line(read, monkeypatch):
+    monkeypatch.setattr(table.Table, "cells", lambda *_: bytearray(2**60))
+    with pytest.raises(WeatherError, match="does not fit in memory"):
+        read(TEXT)
+
+
 def test_a_line_at_the_limit_is_read(read):
     assert found_in(read(f"{'(' * 50_000}\n{TEXT}")) == found_in(read(TEXT))
 
 
 def test_json_has_a_limit_of_its_own(read, monkeypatch):
     text = DAY.open_meteo_json()
-    monkeypatch.setattr(json_formats, "MAX_CHARACTERS", len(text))
+    monkeypatch.setattr(json_text, "MAX_CHARACTERS", len(text))
     assert read(text).format == "Open-Meteo"
     with pytest.raises(WeatherError, match="MB for JSON"):
         read(text + " ")

@@ -86,6 +86,7 @@ def test_an_older_pvgis_epw_is_in_utc_too(read):
         ("epw_dni_stuck_after_sunset.epw", "Madeup", "Made, up"),
         ("solaranywhere_tmy3.csv", "Madeup", "Made, up"),
         ("openmeteo_hour_ending.csv", "_", " "),
+        ("sam_half_minutes.csv", "Latitude,Longitude,Time Zone,Elevation", "lat,lon,tz,elev"),
         ("solrad.dat", "\n", ",\n"),
         ("solrad.dat", "120  0  version", "120 -7  version"),
         ("control.csv", "31.5\n#Longitude: 9.5", "31°30' N, Lon: 9,5 E"),
