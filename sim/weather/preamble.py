@@ -20,11 +20,9 @@ _ANGLE = (
     rf"(?: ?(?P<sec>{_NUMBER})[\"\N{{DOUBLE PRIME}}]+)?)?| deg)?"
     r" ?(?P<after>(?:[NSEW]|north|south|east|west)\b)?"
 )
-_LATITUDE, _LONGITUDE, _ALTITUDE = (
-    "lat(?:itude)?",
-    "(?:lon|long|lng|longitude)",
-    "(?:altitude|elevation|elev)",
-)
+_LATITUDE = "lat(?:itude)?"
+_LONGITUDE = "(?:lon|long|lng|longitude)"
+_ALTITUDE = "(?:altitude|elevation|elev)"
 _STAMPS = {"end": Stamp.END, "beg": Stamp.START, "sta": Stamp.START}
 
 
@@ -109,6 +107,7 @@ class Preamble:
         degrees, minutes, seconds = (
             number(found[part] or "") or 0 for part in ("deg", "min", "sec")
         )
-        side = (found["before"] or found["after"] or "+")[0].upper()
+        in_label = re.search(r"[(\[](?:°|deg\w* )?([SW])(?:outh|est)?[)\]]", found[0])
+        side = (found["before"] or found["after"] or (in_label[1] if in_label else "+"))[0].upper()
         size_deg = abs(degrees) + minutes / 60 + seconds / 3600
         return -size_deg if side in "SW" or found["deg"][0] in "-\N{MINUS SIGN}" else size_deg

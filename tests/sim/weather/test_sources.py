@@ -100,6 +100,15 @@ def test_extras_in_a_header_change_nothing(read, name, old, new):
     assert (changed.site, found_in(changed)) == (clean.site, found_in(clean))
 
 
+@pytest.mark.parametrize(
+    "top",
+    ["Lat: -30.5, Lon: -70.25", "Lat 30°30'S Long W 70.25", "Lat (°S),30.5\nLon (West),70.25"],
+)
+def test_south_and_west_are_negative(read, top):
+    site = read(f"{top}\n{case('outage_rows_deleted.csv')}").site
+    assert (site.latitude_deg, site.longitude_deg) == (-30.5, -70.25)
+
+
 def test_a_flag_marks_a_bad_value_and_srml_may_have_two_instruments(read):
     text = "9001\t2023\t2010\t0\t2011\t0\n" + "".join(
         f"105\t{time}\t{dni}\t{flag}\t700\t12\n"
