@@ -16,6 +16,7 @@ from sim.weather.rows import Floats, Rows
 
 # Closer to the horizon, dividing by the sine would mostly magnify rounding.
 _LOWEST_SUN_DEG = 1.0
+_ABOVE_THE_AIR_W_M2 = 1415
 
 
 def read_rows(layout: Layout, options: ReadOptions) -> Rows:
@@ -87,6 +88,11 @@ def _readings(numbers: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     if layout.sun_height is not None:
         height_deg = numbers["the sun's height"].clip(lower=_LOWEST_SUN_DEG)
         values["dni"] /= np.sin(np.radians(height_deg))
+        if (values["dni"][height_deg > 5] > _ABOVE_THE_AIR_W_M2).any():
+            raise WeatherError(
+                "its header says that the beam is on level ground, but it is too strong for that. "
+                "Download it as JSON, which names the mounting."
+            )
     return values
 
 

@@ -131,6 +131,7 @@ def test_a_clear_sky_model_is_not_passed_off_as_weather(read):
     ("content", "cause"),
     [
         (DAY.pvgis_series(slope=30, azimuth=0), 'mounting type "Two axis"'),
+        (Day(SITE.model_copy(update={"latitude_deg": 65})).pvgis_series("0", 0), "too strong"),
         (DAY.pvgis_series(slope=0), 'mounting type "Two axis"'),
         (DAY.pvgis_series().replace("Gb(i)", "G(i)"), "Radiation components"),
         (
