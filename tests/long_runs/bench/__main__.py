@@ -15,6 +15,7 @@ PARTS = {
     "chart": (),
     "pulses": ("seconds",),
     "yield_scaling": (),
+    "limits": (),
     "memory": ("days",),
 }
 
