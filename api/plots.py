@@ -12,7 +12,7 @@ from api.errors import InputError
 Curves = Mapping[str, Sequence[float]]
 
 # Told apart with any colour vision.
-COLOURS = ("#0072b2", "#d55e00", "#009e73")
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#000000")
 # Listed, because the default set has a button that uploads the data.
 BUTTONS = [["toImage", "zoom2d", "pan2d", "resetScale2d"]]
 STYLE = "font: 16px/1.5 system-ui, sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem"

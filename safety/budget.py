@@ -13,7 +13,8 @@ class Reaction(NamedTuple):
     """How long this plant takes to notice each kind of trouble, and to take the light off.
 
     The light fades as it slides off the cells, which saves as much heat as `fade_s` of full light.
-    `shutter_s` is infinite without a shutter.
+    `shutter_s` is infinite without a shutter. A series string that is half in the light makes its
+    brightest cell `held_back_k` hotter.
     """
 
     run_down_notice_s: float
@@ -23,6 +24,7 @@ class Reaction(NamedTuple):
     turn_s: float
     fade_s: float
     shutter_s: float
+    held_back_k: float = 0.0
 
     def slowed(self, speed_share: float) -> "Reaction":
         return self._replace(turn_s=self.turn_s / speed_share, fade_s=self.fade_s / speed_share)
@@ -106,5 +108,5 @@ def _race(
         heated_s -= pump_lag_s * (1 - math.exp(-heated_s / pump_lag_s))
     rate_k_s = share * receiver.dry_rise_k_s
     spared_s = detect_s + move_s - heated_s
-    damage_s = (receiver.damage_c - from_c) / rate_k_s + spared_s
-    return Race(case, damage_s, detect_s, move_s, rate_k_s * heated_s)
+    damage_s = (receiver.damage_c - from_c - reaction.held_back_k) / rate_k_s + spared_s
+    return Race(case, damage_s, detect_s, move_s, rate_k_s * heated_s + reaction.held_back_k)

@@ -22,6 +22,7 @@ def optics(
     canting_error_mrad: Annotated[float | None, Option(help=PLANTS)] = None,
     shading: Annotated[bool | None, Option(help=PLANTS)] = None,
     blocking: Annotated[bool | None, Option(help=PLANTS)] = None,
+    cells: Annotated[int | None, Option(help=PLANTS)] = None,
     bypass_diodes: Annotated[bool | None, Option(help=PLANTS)] = None,
     plot: Plot = None,
     as_json: Json = False,
@@ -37,6 +38,7 @@ def optics(
         "canting_error_mrad": canting_error_mrad,
         "shading": shading,
         "blocking": blocking,
+        "cells": cells,
         "bypass_diodes": bypass_diodes,
     }
     changes = {key: value for key, value in options.items() if value is not None}

@@ -8,7 +8,7 @@ from typing import Any
 from api.cli.tables import print_table
 from api.shield import shield_words
 from sim.plants.catalogue import model_of
-from sim.plants.settings import DishPlant, Plant
+from sim.plants.settings import DishPlant, NipcPlant, Plant
 from sim.tracer import spectrum, study
 from sim.tracer.beam import (
     EDGE_SHARE,
@@ -37,6 +37,10 @@ class Report:
         self._map = flux_map(tracer, sun, MAP_PIXELS, MAP_RAYS_PER_PIXEL)
         self._light, self._shift_m = tables.traced(sun), beam(tracer, sun).shift_m
         self._cost = study.cost(tables)
+        # The NIPC's study tested one cell, so this shows what two likely arrays would give.
+        self._arrays = {}
+        if isinstance(plant, NipcPlant) and plant.cells == 1:
+            self._arrays = study.likely_arrays(optics)
         self._off_sun = [study.off_sun(tracer, each) for each in OFF_SUN_DEG]
         self._shield = study.shield(optics, settings)
         self._tube = (
@@ -56,6 +60,10 @@ class Report:
             "shift_m": self._shift_m,
             "flat_top_m": self._map.width_m(TOP_SHARE),
             "image_m": self._map.width_m(EDGE_SHARE),
+            "power_of_arrays": {
+                name: each.traced(above(self._error_deg)).power
+                for name, each in self._arrays.items()
+            },
             "wiring_share": self._tables.wiring_share,
             "acceptance_deg": cost.acceptance_deg(cost.power),
             "light_acceptance_deg": cost.acceptance_deg(cost.light),
@@ -82,6 +90,10 @@ class Report:
                 ["Error (°)", *(f"{each:g}" for each in errors_deg)],
                 ["Light", *(f"{each.on_cells:.3f}" for each in lights)],
                 ["Power", *(f"{each.power:.3f}" for each in lights)],
+                *(
+                    [name, *(f"{tables.traced(above(each)).power:.3f}" for each in errors_deg)]
+                    for name, tables in self._arrays.items()
+                ),
             ]
         )
         print("\nThe beam off the sun, in the plane of the receiver and from its centre:")
@@ -109,6 +121,7 @@ class Report:
         plots.mark_rectangle(flux, 100 * width_m, 100 * height_m, "Cells")
         x_title, angles_deg = "Error in elevation (°)", [each.error_deg for each in off_sun]
         shares = {"Light on the cells": cost.light, "Power": cost.power}
+        shares |= {name: study.cost(tables).power for name, tables in self._arrays.items()}
         costs = plots.lines(x_title, cost.error_deg, "Share of dead on", shares)
         plots.mark_point(costs, cost.acceptance_deg(cost.power), study.ACCEPTED_SHARE, "Acceptance")
         places = {
@@ -150,6 +163,11 @@ class Report:
             notes.append(
                 f"There are {cells} cells, {diodes}. Dead on, they give "
                 f"{self._tables.wiring_share:.0%} of what they would with a load for each."
+            )
+        if self._arrays:
+            notes.append(
+                "The cells count as one, because the study tested only one. Real cells in series "
+                "lose more, as shown for 100 of them. Give the number of yours as plant.cells."
             )
         even_suns = optics.mirror_m2 / (optics.image_m[0] * optics.image_m[1])
         if self._map.peak_suns > UNEVEN * even_suns:

@@ -48,7 +48,7 @@ def receiver_figures(model: Model, zones: int, dni_w_m2: float, limit_c: float) 
     figures = {
         "heat_w": _up(heat_w),
         "heat_capacity_j_k": -_up(-model.plate_j_k),
-        "cell_above_sensor_k": _up(model.most_stack_k(dni_w_m2, limit_c)),
+        "cell_above_sensor_k": _up(heat_w * model.stack_k_w),
         "dark_deg": _up(optics.dark_deg),
         "dark_by_elevation_share": _up(optics.dark_by_elevation_deg / optics.dark_deg),
         "coolant_j_l_k": round(model.coolant.j_kg_k * model.coolant.kg_m3 / 1000),

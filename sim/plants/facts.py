@@ -32,7 +32,7 @@ def receiver_facts(settings: SimSettings) -> ReceiverSettings:
         update={
             "heat_w": heat_w,
             "heat_capacity_j_k": model.plate_j_k + model.cells_j_k,
-            "cell_above_sensor_k": model.most_stack_k(dni_w_m2, stated.damage_c),
+            "cell_above_sensor_k": heat_w * model.stack_k_w,
             "cell_above_coolant_k": float(cooled.hottest_cell_c - cooled.inlet_c),
             "working_c": float(cooled.hottest_cell_c),
             "dark_deg": model.optics.dark_deg,
@@ -69,6 +69,7 @@ def plant_budget(settings: SimSettings, measured: Measured | None = None) -> Bud
         pump_lag_s=settings.plant.pump_lag_s,
         flow_l_min=model.flow_kg_s / model.kg_s_per_l_min,
         probe_lag_s=settings.plant.sensor_lag_s or 0.0,
+        held_back_k=model.held_back_k(stated.design_dni_w_m2, stated.damage_c),
         rebuilds=REBUILDS if isinstance(settings.plant, CustomPlant) else (),
     )
 

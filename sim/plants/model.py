@@ -96,13 +96,17 @@ class Model(ABC):
         """A cell makes the most heat where it is least efficient: at its limit."""
         return self.light_m2 * dni_w_m2 * (self.absorbs - self.efficiency_at(limit_c))
 
-    def most_stack_k(self, dni_w_m2: float, limit_c: float) -> float:
-        """How far a cell can be above the plate. Without bypass diodes, one dark cell stops its
-        string, and the others keep all their light as heat."""
-        wiring, heat_w = self.optics.wiring, self.most_heat_w(dni_w_m2, limit_c)
-        if wiring.cells > wiring.strings and not wiring.bypassed:
-            heat_w = self.light_m2 * dni_w_m2 * self.absorbs
-        return heat_w * self.stack_k_w
+    def held_back_k(self, dni_w_m2: float, limit_c: float) -> float:
+        """As the image leaves a string, its dark cells hold back the bright ones, which then keep
+        all their light as heat. This is how much hotter that makes them."""
+        optics = self.optics
+        # Cells that are small in their image lose the light together, and have begun to cool.
+        if (
+            optics.wiring.cells == optics.wiring.strings
+            or optics.image_m[1] > 4 * optics.cells_m[1]
+        ):
+            return 0.0
+        return self.light_m2 * dni_w_m2 * self.efficiency_at(limit_c) * self.stack_k_w
 
     def with_warming_w_k(self, film_w_k: float, flow_kg_s: float) -> float:
         """A film in series with the coolant's own warming, which is half done on average."""

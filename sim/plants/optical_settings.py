@@ -22,7 +22,8 @@ class OpticalKeys(Section):
     if there are no gaps between your mirrors."""
     cells: int = Field(default=1, ge=1, le=10_000)
     """The number of cells, which fill the receiver in rows and columns. Count them. One cell loses
-    nothing to uneven light."""
+    nothing to uneven light. With more, the safety budget counts the heat of a cell that its string
+    holds back."""
     parallel_strings: int = Field(default=1, ge=1, le=100)
     """The number of equal series strings that are joined in parallel. Take it from your wiring. The
     strings follow the rows of cells."""

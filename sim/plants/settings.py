@@ -80,8 +80,6 @@ class NipcPlant(_Plant):
     less as the two keys above say that the image is wider or narrower than in the study."""
     mirror_gap_m: float = Field(default=0.0, ge=0, le=1)
     """The gap between two mirrors. The default is assumed."""
-    cells: int = Field(default=100, ge=1, le=10_000)
-    """The number of cells, which fill the square in rows and columns. The default is assumed."""
     cells_m: Length = 0.10
     """The side of the square of cells. The default is from the study."""
     block_width_m: Length = 0.180

@@ -1,5 +1,6 @@
 """What a pointing error costs, and where the beam goes when the dish is off the sun."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from sim.tracer.beam import above, beam, peak_suns, refuse_impossible
 from sim.tracer.tables import LightTables
 from sim.tracer.trace import Tracer
 from tracker.avoidance.keepout import KeepOut
+from tracker.settings.errors import SettingsError
 from tracker.settings.tables import Settings
 
 ACCEPTED_SHARE = 0.9
@@ -46,6 +48,16 @@ def fine_tables(optics: Optics) -> LightTables:
     # Each ray costs more if it must look for a neighbour in its way.
     obstructed = optics.flaws.shading or optics.flaws.blocking
     return LightTables(optics, CURVE_RAYS // (3 if obstructed else 1))
+
+
+def likely_arrays(optics: Optics) -> dict[str, LightTables]:
+    """The same light on 100 cells in series. Those that could not work are left out."""
+    arrays = {}
+    for name, bypassed in (("100 in series", False), ("100 with bypass diodes", True)):
+        wiring = optics.wiring._replace(cells=100, bypassed=bypassed)
+        with suppress(SettingsError):
+            arrays[name] = fine_tables(optics._replace(wiring=wiring))
+    return arrays
 
 
 def cost(tables: LightTables) -> Cost:

@@ -53,3 +53,8 @@ def test_a_tie_is_lost(damage_s, safe):
 
 def test_a_reaction_that_is_not_known_wins_no_race():
     assert not any(race.safe for race in races(RECEIVER, REACTION._replace(turn_s=NAN)))
+
+
+def test_a_cell_that_is_held_back_starts_that_much_hotter():
+    _, sudden, _ = races(RECEIVER, REACTION._replace(held_back_k=3))
+    assert sudden[1:] == (18.75, 1.25, 2, 9)

@@ -29,8 +29,9 @@ class Budget:
     """`settings.receiver` must already hold the most cautious figures that are known.
 
     The other fields are what the settings do not say: how the pump runs down, the flow that it
-    really gives, and the lag of the cell probes, if they are known. `rebuilds` are the ways to
-    change the receiver, if its figures follow from a description.
+    really gives, the lag of the cell probes, and what a string adds to a cell's heat on the way
+    out, if they are known. `rebuilds` are the ways to change the receiver,
+    if its figures follow from a description.
     """
 
     settings: Settings
@@ -38,6 +39,7 @@ class Budget:
     pump_lag_s: float = 0.5
     flow_l_min: float = 0.0
     probe_lag_s: float = 0.0
+    held_back_k: float = 0.0
     rebuilds: tuple[Remedy, ...] = ()
 
     @cached_property
@@ -60,6 +62,7 @@ class Budget:
             fade_s=turn_s - fade_s,
             # The rule that watches the shutter looks once in a tick.
             shutter_s=settings.shutter.close_s + 2 * TICK_S if settings.shutter else math.inf,
+            held_back_k=self.held_back_k,
         )
 
     @cached_property

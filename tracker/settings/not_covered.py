@@ -100,7 +100,7 @@ def _needs_the_elevation(settings: Settings) -> bool:
 def _hot_spot(budget: Budget) -> Iterator[Gap]:
     receiver = budget.settings.receiver
     # With half the cooling, the plate stands twice as far above the coolant.
-    extra_k = receiver.lit_above_coolant_k - receiver.cell_above_sensor_k
+    extra_k = receiver.lit_above_coolant_k - receiver.cell_above_sensor_k + budget.held_back_k
     hottest_c = max(
         budget.tracks_up_to_c(strength) + strength * extra_k for strength in (DNI_FLOOR_FRACTION, 1)
     )

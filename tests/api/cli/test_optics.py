@@ -17,8 +17,9 @@ def test_it_gives_the_flux_the_cost_and_the_beam_and_draws_them(sunward, tmp_pat
     assert found["peak_suns"] == pytest.approx(374, rel=0.01)
     assert found["on_cell_fraction"] == pytest.approx(0.328, abs=0.01)
     assert found["shift_m"] == pytest.approx(0.070, rel=0.02)
-    assert found["power_fraction"] < found["on_cell_fraction"]
-    assert 0.2 < found["acceptance_deg"] < found["light_acceptance_deg"] < 0.5
+    series, bypassed = found["power_of_arrays"].values()
+    assert series < bypassed < found["power_fraction"] < found["on_cell_fraction"]
+    assert 0.3 < found["acceptance_deg"] < found["light_acceptance_deg"] < 0.5
     ten_off = next(each for each in found["off_sun"] if each["error_deg"] == 10)
     assert (ten_off["shift_m"], ten_off["peak_suns"]) == pytest.approx((0.357, 306), rel=0.05)
     assert found["shield_radius_m"] > ten_off["reach_m"] > ten_off["shift_m"] + 0.05
@@ -39,7 +40,7 @@ def test_it_tells_people_of_the_dishs_tube(sunward):
         (f"{SITE}\nplant.mirror_m = 0.002", "Check plant.mirror_m"),
         (f"{SITE}\nplant.parallel_strings = 3", "cannot be divided into parallel_strings = 3"),
         (
-            f"{SITE}\nplant = {{cells_m = 0.14, bypass_diodes = false}}",
+            f"{SITE}\nplant = {{cells = 100, cells_m = 0.14, bypass_diodes = false}}",
             "plant.bypass_diodes = true",
         ),
         (f'profile = "dish"\n{SITE}\nplant.plate_width_m = 0.06', "plate_width_m = 0.06"),

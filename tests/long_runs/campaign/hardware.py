@@ -140,7 +140,7 @@ def _warm_coolant(random, stock, tables):
 def _optics(random, stock, tables):
     tables["plant"]["slope_error_mrad"] = random.choice([0, 0.3, 1])
     if stock.profile == "nipc":
-        tables["plant"]["bypass_diodes"] = random.random() < 0.5
+        tables["plant"].update(cells=100, bypass_diodes=random.random() < 0.5)
 
 
 def _park(random, stock, tables):
@@ -169,5 +169,5 @@ CHANGES = {
     _warm_coolant: 0.2,
     _park: 0.3,
     _shutter: 0.25,
-    _optics: 0.1,
+    _optics: 0.15,
 }

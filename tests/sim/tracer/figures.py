@@ -181,7 +181,7 @@ def wiring_targets():
         ("the same, each bypassed", {}, "0.90, 0.83, 0.82, 0.71, 0.50"),
         ("8 by 8 cells in series", small, "1.00, 0.99, 0.91, 0.51, 0"),
     ):
-        tables = LightTables(optics_of("nipc", **plant), rays=160_000)
+        tables = LightTables(optics_of("nipc", **{"cells": 100} | plant), rays=160_000)
         ours = [
             tables.wiring_share * tables.traced(above(each)).power for each in WIRING_ERRORS_DEG
         ]

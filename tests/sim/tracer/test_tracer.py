@@ -8,6 +8,7 @@ import pytest
 
 from sim.optical_axis import sun_in_dish
 from sim.plants.cells import TRIPLE_JUNCTION, Wiring
+from sim.plants.facts import plant_budget
 from sim.plants.light import DARK, DEAD_ON
 from sim.tracer import spectrum
 from sim.tracer.beam import above, beam
@@ -18,8 +19,7 @@ from sim.tracer.tube import trace_tube
 from tests.long_runs.campaign.hardware import described_plant
 from tests.sim.plants.figures import Plant
 from tests.sim.tracer.figures import TUBE, off_axis, optics_of, targets
-from tests.support import DARK_FRACTION, Story
-from tracker.settings.not_covered import ESTIMATE_K
+from tests.support import DARK_FRACTION, Story, settings_with
 
 PROFILES = ("nipc", "dish", "linear", "microchannel", "custom")
 ALL_FLAWS = {"slope_error_mrad": 1, "canting_error_mrad": 2, "shading": True, "blocking": True}
@@ -161,7 +161,9 @@ def test_what_one_dark_cell_of_four_costs(strings, bypassed, share):
 def test_in_the_simulator_an_error_costs_a_series_string_more_than_it_costs_light():
     shares = {}
     for bypassed in (True, False):
-        story = Story.tracking(sensors={"sun": False}, plant={"bypass_diodes": bypassed})
+        story = Story.tracking(
+            sensors={"sun": False}, plant={"cells": 100, "bypass_diodes": bypassed}
+        )
         receiver = story.world.receiver
         full_w = receiver.electric_w
         story.world.elevation.step(round(0.5 * story.settings.elevation.steps_per_deg))
@@ -172,10 +174,17 @@ def test_in_the_simulator_an_error_costs_a_series_string_more_than_it_costs_ligh
 
 
 @pytest.mark.parametrize("bypassed", [True, False])
-def test_no_pointing_error_heats_a_cell_much_more_than_the_budget_says(bypassed):
-    plant = Plant("nipc", bypass_diodes=bypassed)
-    allowed_k = plant.model.most_stack_k(1100, 90)
-    for error_deg in np.arange(0, 3.5, 0.13):
-        receiver = plant.lit(75.0, off_axis(error_deg, 30))
-        receiver.advance(0.01, 1100, 75.0, 2.0, plant.flow_l_min, True, False)
-        assert receiver.cell_c - receiver.sensed_c[0] < allowed_k + ESTIMATE_K
+def test_the_budget_counts_the_heat_of_a_cell_that_its_string_holds_back(bypassed):
+    plant, above_k = Plant("nipc", cells=100, bypass_diodes=bypassed), []
+    for error_deg in np.arange(0, 4, 0.2):
+        receiver = plant.lit(70.0, off_axis(error_deg, 40))
+        receiver.advance(0.01, 1100, 70.0, 2.0, plant.flow_l_min, True, False)
+        above_k.append(receiver.cell_c - receiver.sensed_c[0])
+    counted_k = (
+        plant_budget(plant.settings).escape_rise_k - plant_budget(settings_with()).escape_rise_k
+    )
+    assert (
+        0.7 * counted_k
+        < max(above_k) - plant.settings.receiver.cell_above_sensor_k
+        < counted_k + 0.05
+    )
