@@ -5,6 +5,8 @@ TEST_JOBS ?= $(shell expr $$(getconf _NPROCESSORS_ONLN) + 1)
 PINNED := -m pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt
 # pip builds in an environment apart, which --constraint does not reach.
 INSTALL := $(BIN)/python $(PINNED) --build-constraint constraints.txt
+# Many containers set this. Each of the tests' processes would then compile pandas and scipy anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test rules mutate lint format docs campaign summer pause-test kill-test tutorial
 .PHONY: install-test vm-test systemd-analyze bench accuracy days chromium constraints clean

@@ -72,7 +72,8 @@ def test_one_of_several_sheets_must_be_chosen(read):
         ("[" * 16 + "]" * 16, "not hourly weather"),
         (f"{TEXT}#{'(' * 50_000}\n", "line 35 is longer than the limit"),
     ],
-    ids=lambda value: ascii(value[:12]),
+    # Not the content, for a packed file holds the time at which it was made.
+    ids=lambda value: ascii(value[:12]) if isinstance(value, str) else "packed",
 )
 def test_a_refusal_is_one_line(read, content, cause):
     with pytest.raises(WeatherError, match=f"^.*{cause}.*$"):
