@@ -2,6 +2,7 @@
 
 import functools
 import json
+import re
 import sys
 import time
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from pydantic import ValidationError
 
 from api import typed
 from api.errors import InputError
@@ -18,7 +20,7 @@ from sim.faults import FaultError
 from sim.plants.settings import Plant
 from sim.weather.conditions import WeatherError
 from tracker.devices.errors import HardwareError
-from tracker.settings.errors import SettingsError
+from tracker.settings.errors import SettingsError, explain
 from tracker.sky.site import Site
 
 BAD_INPUT = (InputError, SettingsError, FaultError, WeatherError, WebError, HardwareError)
@@ -88,6 +90,17 @@ def moved_site(site: Site, lat: str | None, lon: str | None, alt: float | None) 
 def mid_morning_utc_s(site: Site) -> float:
     """Ten o'clock today by the sun, to the minute."""
     return time.time() // 86400 * 86400 + round(600 - site.longitude_deg * 4) * 60
+
+
+def with_options(plant: Plant, changes: dict[str, Any]) -> Plant:
+    """The plant with some keys set by the options of the same names."""
+    try:
+        return plant.model_validate(plant.model_dump() | changes)
+    except ValidationError as error:
+        message = explain(error, type(plant))
+        for key in changes:
+            message = re.sub(rf"(?m)^{key}\b", f"--{key.replace('_', '-')}", message)
+        raise InputError(message) from None
 
 
 def print_plant_notes(plant: Plant) -> None:

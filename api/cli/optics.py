@@ -2,13 +2,10 @@
 
 from typing import Annotated
 
-from pydantic import ValidationError
 from typer import Option
 
-from api.cli.common import Json, print_json, within
+from api.cli.common import Json, print_json, with_options, within
 from api.cli.inputs import OwnConfig, Plot, Profile, chosen_settings, refuse_to_overwrite
-from api.errors import InputError
-from tracker.settings.errors import explain
 
 ERROR_MAX_DEG = 45
 PLANTS = "Default: as in [plant]."
@@ -42,12 +39,7 @@ def optics(
         "bypass_diodes": bypass_diodes,
     }
     changes = {key: value for key, value in options.items() if value is not None}
-    try:
-        plant = settings.plant.model_validate(settings.plant.model_dump() | changes)
-    except ValidationError as error:
-        lines = explain(error, type(settings.plant)).splitlines()
-        raise InputError("\n".join(f"--{line.replace('_', '-')}" for line in lines)) from None
-    report = Report(settings, plant, error_deg)
+    report = Report(settings, with_options(settings.plant, changes), error_deg)
     if plot:
         report.plot(plot)
     if as_json:

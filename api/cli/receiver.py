@@ -5,16 +5,14 @@ from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, get_args
 
-from pydantic import ValidationError
 from typer import Option
 
-from api.cli.common import Json, print_json, within
+from api.cli.common import Json, print_json, with_options, within
 from api.cli.inputs import OwnConfig, Plot, Profile, chosen_settings, refuse_to_overwrite
 from api.config import Config
 from api.errors import InputError
 from sim.plants.choices import HYBRID, TOWER
 from sim.plants.settings import CoolantName, CustomPlant, DishPlant, LinearPlant, NipcPlant, Plant
-from tracker.settings.errors import explain
 
 if TYPE_CHECKING:
     from api.cli.receiver_output import Report
@@ -164,11 +162,7 @@ def _changed(
             raise InputError(
                 f"--coolant {coolant!r}: the {plant.profile} plant runs on water only."
             )
-    try:
-        return plant.model_validate(plant.model_dump() | changes)
-    except ValidationError as error:
-        lines = explain(error, type(plant)).splitlines()
-        raise InputError("\n".join(f"--{line}" for line in lines)) from None
+    return with_options(plant, changes)
 
 
 def _flows(model: "Model", multiples: tuple[float, float]) -> tuple[float, float]:
