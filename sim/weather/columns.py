@@ -12,10 +12,10 @@ _NAMES = {
     "time": (
         "timestamp|datetime|dateandtime|datumzeit|zeitstempel",
         "time|localtime|timeofday|utc|utctime|unixtime|epoch|zeit|uhrzeit|heure|hora",
-        "observation(time|period)|(period|interval|time)end|endtime|hhmm|hourminute",
-        "(period|interval|time)start|starttime",
+        "observation(time|period)|(period|interval|time|timestamp)end|endtime|hhmm|hourminute",
+        "(period|interval|time|timestamp)start|starttime",
     ),
-    "date": ("date|datum|fecha",),
+    "date": ("date|datum|fecha|yyyymmdd",),
     "year": ("year|yr|yyyy|jahr|año|année",),
     "month": ("month|mo|mon|monat|mes|mois",),
     "day": ("day|dy|dd|dayofmonth|tag|d[ií]a|jour",),
@@ -35,7 +35,7 @@ _NAMES = {
         "(tower|deck)drybulbtemp",
     ),
     "wind_speed": (
-        "(wind(speed|spd)|ws)(10m)?|wspd|windgeschwindigkeit",
+        "(wind(speed|spd|vel|velocity)|ws)(10m)?|wspd|windgeschwindigkeit",
         "(windspeed|ws)\\d+(m|ft)",
         "wind|wsmsswvt",
     ),
@@ -43,12 +43,16 @@ _NAMES = {
 _ZONE = r"(utc|gmt)\d*|local|lst"
 _PATTERNS = {
     field: [
-        re.compile(f"({MEAN})?({names})(?P<unit>{'|'.join(UNITS.get(field, [_ZONE]))})?({MEAN})?")
+        re.compile(
+            f"({MEAN}){{,2}}({names})(?P<unit>{'|'.join(UNITS.get(field, [_ZONE]))})?({MEAN})?"
+        )
         for names in tiers
     ]
     for field, tiers in _NAMES.items()
 }
 _NAME_MAX_CHARACTERS = 200
+# As in "Direct (horizontal)", which would pass for the DNI without its brackets.
+_NOT_THE_DNI = re.compile("horiz|tilt|clear.?sky", re.IGNORECASE)
 
 
 def key(name: str) -> str:
@@ -84,7 +88,7 @@ def find_all(header: list[str], fields: Iterable[str], named: Mapping[str, str])
         if len(candidates) > 1:
             names = [repr(header[column][:60]) for column in candidates[:6]]
             fix = f"Choose with --weather-column {field}=NAME."
-            if len({name.casefold() for name in names}) == 1:
+            if len(set(names)) == 1:
                 fix = "Rename or delete one of them."
             raise WeatherError(f"{field} could be {' or '.join(names)}. {fix}")
         if candidates:
@@ -110,12 +114,14 @@ def not_found(
 
 
 def _candidates(header: list[str], field: str, named: Mapping[str, str]) -> list[int]:
-    names = [key(name) for name in header]
     if field in named:
-        wanted = named[field].strip().casefold()
-        exact = [i for i, name in enumerate(header) if name.casefold() == wanted]
-        alike = [i for i, name in enumerate(names) if name and name == key(wanted)]
-        return exact or [i for i in alike if squash(header[i]) == squash(wanted)] or alike
+        # The closest spelling wins, so that MM can be the month and mm the minute.
+        for spelling in (str.strip, str.casefold, squash, key):
+            wanted = spelling(named[field].strip())
+            if wanted and (found := [i for i, n in enumerate(header) if spelling(n) == wanted]):
+                return found
+        return []
+    names = ["" if field == "dni" and _NOT_THE_DNI.search(n) else key(n) for n in header]
     for pattern in _PATTERNS[field]:
         if found := [i for i, name in enumerate(names) if pattern.fullmatch(name)]:
             return found

@@ -72,10 +72,23 @@ def _tmy3(layout: Layout, about: Preamble) -> Layout | None:
 def _open_meteo(layout: Layout, about: Preamble) -> Layout | None:
     offset_s = about.value("utc[ _]?offset[ _]?seconds")
     if offset_s is None:
-        return None
+        return _open_meteo_columns(layout)
     above = layout.table.head[: layout.below]
     sites = sum(cells[0].isdigit() for cells in above if cells)
     return open_meteo(layout, offset_s, sites if "locationid" in columns.keys(layout.header) else 1)
+
+
+def _open_meteo_columns(layout: Layout) -> Layout | None:
+    """Its table without the lines above it, or as its Python client saves it, without units."""
+    if not {"direct_normal_irradiance", "temperature_2m"} <= {
+        n.split(" ")[0] for n in layout.header
+    }:
+        return None
+    layout = replace(layout, name="Open-Meteo", stamp=layout.stamp or Stamp.END)
+    if "wind_speed_10m" not in layout.header:
+        return layout
+    note = "The wind has no unit. It is read as Open-Meteo's km/h, unless you give --weather-unit."
+    return replace(layout, units={"wind_speed_10m": "km/h"}, notes=(note,))
 
 
 def _sam(layout: Layout, about: Preamble) -> Layout | None:
@@ -98,9 +111,11 @@ def _sam(layout: Layout, about: Preamble) -> Layout | None:
 
 def _midc(layout: Layout, about: Preamble) -> Layout | None:
     keys = columns.keys(layout.header)
-    if not (keys & _MIDC_ZONES and ("date" in keys or {"year", "doy"} <= keys)):
+    # The column is MST, or HOUR-MST in a file of hourly means.
+    clock = min((key for key in keys if key.removeprefix("hour") in _MIDC_ZONES), default=None)
+    if not (clock and ("date" in keys or {"year", "doy"} <= keys)):
         return None
-    zone = min(keys & _MIDC_ZONES)
+    zone = clock.removeprefix("hour")
     # Some stations write more cells than they name.
     width = max(map(len, layout.table.head[layout.below - 1 :]))
     return replace(
@@ -109,8 +124,8 @@ def _midc(layout: Layout, about: Preamble) -> Layout | None:
         header=layout.header + [""] * (width - len(layout.header)),
         zone=zones.fixed(zones.ABBREVIATIONS_H[zone]),
         stamp=Stamp.END_FROM_MIDNIGHT,
-        columns={"time": zone},
-        hhmm=True,
+        columns={"time" if clock == zone else "hour": clock},
+        hhmm=clock == zone,
     )
 
 

@@ -8,7 +8,10 @@ import pandas as pd
 
 from sim.weather.conditions import WeatherError
 
-_NO_VALUE = re.compile(r"-*|n/?a|nan|null|none|missing|#.*|[+-]?inf(inity)?", re.IGNORECASE)
+_NO_VALUE = re.compile(
+    r"[-/?*\N{EN DASH}\N{EM DASH}]*|n/?a|<na>|nan|null|none|missing|#.*|[+-]?inf(inity)?",
+    re.IGNORECASE,
+)
 # Loggers and archives write a run of nines, or nearly, for a missing reading.
 _MISSING_MARKS = {
     -99999,

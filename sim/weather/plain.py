@@ -1,5 +1,6 @@
 """A plain table from a logger or a spreadsheet."""
 
+import re
 from contextlib import suppress
 
 from sim.weather import columns
@@ -7,21 +8,28 @@ from sim.weather.conditions import WeatherError
 from sim.weather.layout import Layout
 from sim.weather.options import ReadOptions
 from sim.weather.preamble import Preamble
-from sim.weather.table import Table
+from sim.weather.table import HEAD_LINES, Table
 
 
 def header_row(table: Table, options: ReadOptions) -> int:
     """Return the row that names the most fields: titles and export details may come first."""
     found = [columns.fields_in(row, options.columns) for row in table.head]
-    scores = [(len(fields), "dni" in fields) for fields in found]
+    # Open-Meteo puts tables of other quantities above the one with the DNI.
+    scores = [({"dni", "time"} <= fields, len(fields), "dni" in fields) for fields in found]
     if not any(found):
         undecoded = any("\ufffd" in line for line in table.head_lines)
+        where = f" in its first {HEAD_LINES} lines" * (len(table.head) == HEAD_LINES)
         raise WeatherError(
-            "it is in no known weather format, and has no header like "
-            "time,dni,temp_air,wind_speed. Add one, or if its columns have other names, give "
+            "it is in no known weather format, and has no header like time,dni,temp_air,"
+            f"wind_speed{where}. Add one, or if its columns have other names, give "
             f"--weather-column FIELD=NAME{' and --weather-encoding NAME' if undecoded else ''}."
         )
-    return scores.index(max(scores))
+    row = scores.index(max(scores))
+    if table.head_lines[row].count('"') % 2 and re.search(r'[,;\t]"[^"]*$', table.head_lines[row]):
+        raise WeatherError(
+            f"a column's name on line {row + 1} has a line break or an unclosed quote. Remove that."
+        )
+    return row
 
 
 def describe(table: Table, row: int) -> Layout:

@@ -30,14 +30,18 @@ def read_rows(layout: Layout, options: ReadOptions) -> Rows:
 
     # A column's name, and whatever is written between that and the data.
     label_rows = [row for row in range(layout.below, first_row) if any(table.head[row])]
+    if layout.below > 1 and units.is_unit("dni", table.cell(layout.below - 2, quantities["dni"])):
+        label_rows.append(layout.below - 2)  # the units are above the names
     labels = {
         field: [header[column], *(table.cell(row, column) for row in label_rows)]
         for field, column in (when | quantities).items()
     }
     clock_s, how, notes = timing.read(cells[list(when)], labels, layout, options)
-    values = _readings(to_numbers(cells[[*quantities, *helpers]]), layout)
+    about = Preamble(table, 0 if layout.fixed_columns else max(layout.below - 1, 0))
+    marks = {field: about.missing_mark(labels[field][0]) for field in quantities}
+    values = _readings(to_numbers(cells[[*quantities, *helpers]]), marks, layout)
     for field in values:
-        unit = _unit(field, labels[field], layout, options)
+        unit = _unit(field, labels[field], about, layout, options)
         values[field] = (values[field] + unit.shift) * unit.scale
         if unit.is_energy:
             _check_even(clock_s, how.step_s)
@@ -51,7 +55,8 @@ def read_rows(layout: Layout, options: ReadOptions) -> Rows:
         clock_s,
         how,
         values,
-        may_be_typical=layout.may_be_typical or time_columns.lacks_year(when, layout, options),
+        may_be_typical=layout.may_be_typical
+        or time_columns.lacks_year(cells[list(when)], layout, options),
         has_other_columns=not layout.fixed_columns and sum(map(bool, header)) > len(labels),
         notes=[*layout.notes, *table.notes, *notes],
     )
@@ -65,7 +70,8 @@ def _quantities(layout: Layout, named: Mapping[str, str]) -> dict[str, int]:
         re.search("dni|normal", n, re.IGNORECASE) for n in layout.header
     ):
         raise WeatherError(
-            f"it has no direct normal irradiance. Download it again with {layout.dni_name}."
+            f"it has no direct normal irradiance. Download it again with {layout.dni_name}, "
+            "or if a later table has that, delete the tables above it."
         )
     advice = "Light on a horizontal or tilted plane will not do. "
     raise columns.not_found(layout.header, "dni", named, advice)
@@ -78,10 +84,12 @@ def _helper_columns(layout: Layout, quantities: Mapping[str, int]) -> dict[str, 
     return {} if layout.sun_height is None else {"the sun's height": layout.sun_height}
 
 
-def _readings(numbers: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+def _readings(
+    numbers: pd.DataFrame, marks: Mapping[str, float | None], layout: Layout
+) -> pd.DataFrame:
     values = numbers.filter(QUANTITIES).copy()
     for field in values:
-        bad = values[field] == layout.missing.get(field, np.nan)
+        bad = values[field] == layout.missing.get(field, marks[field] or np.nan)
         if layout.bad_flag is not None:
             bad |= numbers[f"the flag of {field}"] == layout.bad_flag
         values[field] = values[field].mask(bad)
@@ -96,14 +104,15 @@ def _readings(numbers: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     return values
 
 
-def _unit(field: str, labels: list[str], layout: Layout, options: ReadOptions) -> units.Unit:
+def _unit(
+    field: str, labels: list[str], about: Preamble, layout: Layout, options: ReadOptions
+) -> units.Unit:
     if field in options.units:
         return units.from_option(field, options.units[field])
     name = labels[0]
-    hints = [columns.unit_in_name(field, name)]
-    if layout.below and not layout.fixed_columns:
-        hints += Preamble(layout.table, layout.below - 1).brackets_about(name)
-    return units.of_column(field, name, layout.units.get(name) or "".join(labels[1:2]), hints)
+    stated = [layout.units[name]] if layout.units.get(name) else labels[1:2]
+    hints = [columns.unit_in_name(field, name), *labels[2:], *about.units_of(name)]
+    return units.of_column(field, name, stated, hints)
 
 
 def _check_even(clock_s: Floats, step_s: float) -> None:

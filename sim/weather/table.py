@@ -22,6 +22,7 @@ HEAD_LINES = 100
 
 OpenText = Callable[[], TextIO]
 
+_MOST_ROWS_OF_TOTALS = 10
 _SEPARATORS = "\t;,|"
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -92,6 +93,8 @@ class Table:
         skipped: list[int] = []
         with self.open() as text:
             for line, row in enumerate(self._split(islice(text, first_row, None)), first_row + 1):
+                if row and "\n" in row[-1]:
+                    self._check_quote(row[-1], line, width)
                 if len(row) < width:
                     row += [""] * (width - len(row))
                 if not _is_time(row[wanted[0]]):
@@ -113,11 +116,21 @@ class Table:
                     cells.append(sys.intern(row[column].strip()))
         if not lines:
             raise WeatherError("it has a quote that is never closed. Check its first row of data.")
+        if len(skipped) > max(len(lines), _MOST_ROWS_OF_TOTALS):
+            raise WeatherError(
+                f"most of its rows have no date or time, the first on line {skipped[0]}. "
+                "Fill it in on every row."
+            )
         if skipped:
             self.notes.append(
                 f"Skipped {len(skipped)} row(s) without a time, the first on line {skipped[0]}."
             )
         return pd.DataFrame(dict(zip(columns, found, strict=True)), index=lines, dtype=object)
+
+    def _check_quote(self, last_cell: str, line: int, width: int) -> None:
+        """A remark may have line breaks, but one that holds whole rows has swallowed them."""
+        if any(len(part.split(self._separator)) >= width for part in last_cell.split("\n")[1:]):
+            raise WeatherError(f"line {line} has a quote that is never closed. Delete the quote.")
 
     def _split(self, lines: Iterator[str]) -> Iterator[list[str]]:
         if self._separator == " ":
@@ -171,6 +184,9 @@ def _choose_separator(lines: list[str]) -> str:
     """Return the separator that is on most lines. A comma loses ties: it may be a decimal mark."""
     unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines if not line.startswith("#")]
     counts = {separator: sum(separator in line for line in unquoted) for separator in _SEPARATORS}
+    rows = list(filter(_is_time, lines))
+    if sum(set(_SEPARATORS).isdisjoint(row) for row in rows) > 0.9 * len(rows):
+        return " "
     spaced = [_split_at_spaces(line)[:6] for line in lines if "\t" not in line.strip()]
     numbers = sum(len(cells) >= 4 and all(map(_is_number, cells)) for cells in spaced)
     return " " if numbers > max(counts.values()) / 2 else max(counts, key=counts.__getitem__)

@@ -15,7 +15,10 @@ from sim.weather.rows import DAY_S, Floats
 
 # For a file that has no year: the first unless it has a leap day.
 _YEAR, _LEAP_YEAR = 2001, 2000
-_ONLY_CLOCK = re.compile(r"\d\d?:\d\d.*|\d{1,4}([.,]\d+)?")
+_SAMPLE_ROWS = 10
+_LEAP_DAY = r"29\W(?:0?2\b|feb)|(?:0?2|feb\w*)\W29"
+_ONLY_CLOCK = re.compile(r"\d\d?:\d\d.*|\d{1,4}([.,]\d+)?|\d{6}")
+_RANGE = r"(\d\d?):(\d\d) ?[-\N{EN DASH}] ?(\d\d?):(\d\d)$"
 _AFTER_MIDNIGHT = re.compile(r"[1-9]0?:\d\d|\d:(?!00)\d\d|^\d{9}|^\d{5}[.,]")
 
 
@@ -65,11 +68,15 @@ def read(
 ) -> tuple[Floats, Floats]:
     """As `times.read`, from the columns that `find` chose. `names` is what they are called."""
     first = cells.columns[0]
+    year, dates = options.year or layout.year, cells[first]
     if first in DATE_PARTS:
-        midnight_s = _midnight_s(cells, options.year or layout.year)
+        midnight_s = _midnight_s(cells, year)
     else:
-        order = options.date_order or times.date_order(cells[first], names)
-        clock_s, offset_s = times.read(cells[first], order)
+        if times.lacks_year(dates):
+            leap = dates.str.match(_LEAP_DAY, case=False).any()
+            dates = times.with_year(dates, year or (_LEAP_YEAR if leap else _YEAR))
+        order = options.date_order or times.date_order(dates, names)
+        clock_s, offset_s = times.read(dates, order)
         if first == "time":
             return clock_s, offset_s
         midnight_s = clock_s // DAY_S * DAY_S
@@ -80,8 +87,28 @@ def read(
     return midnight_s + _into_day_s(cells, layout.hhmm), np.full(len(cells), np.nan)
 
 
-def lacks_year(fields: Iterable[str], layout: Layout, options: ReadOptions) -> bool:
-    return next(iter(fields)) in ("day", "doy") and not (options.year or layout.year)
+def lacks_year(cells: pd.DataFrame, layout: Layout, options: ReadOptions) -> bool:
+    lacks = cells.columns[0] in ("day", "doy") or times.lacks_year(cells.iloc[:, 0])
+    return lacks and not (options.year or layout.year)
+
+
+def starts_of_ranges(cells: pd.DataFrame) -> pd.DataFrame | None:
+    """Cut "10:00-11:00" to its start. Unlike a UTC offset, the end moves along with the start."""
+    last = cells.iloc[:, -1]
+    ends = last.iloc[:_SAMPLE_ROWS].str.extract(_RANGE).astype(float).drop_duplicates()
+    lengths_min = (ends @ [-60, -1, 60, 1]) % 1440
+    if len(ends) < 3 or lengths_min.isna().any() or lengths_min.nunique() > 1:
+        return None
+    return cells.assign(**{str(last.name): last.str.replace(_RANGE, r"\1:\2", regex=True)})
+
+
+def counts_hours_from_one(cells: pd.DataFrame) -> bool:
+    """Hours from 1 to 24 name the hour that has ended."""
+    if "hour" not in cells or ":" in cells["hour"].iloc[0]:
+        return False
+    parts = to_numbers(cells.filter(CLOCK_PARTS))
+    on_the_hour = "minute" not in parts or parts["minute"].isin([0, 60]).all()
+    return bool(on_the_hour and parts["hour"].min() > 0 and parts["hour"].max() == 24)
 
 
 def _any_of(wanted: Iterable[str], fields: Iterable[str]) -> bool:
@@ -111,12 +138,25 @@ def _midnight_s(cells: pd.DataFrame, given_year: int | None) -> Floats:
 def _into_day_s(cells: pd.DataFrame, hhmm: bool) -> Floats:
     parts = to_numbers(cells.filter(["time", *CLOCK_PARTS]))
     hour, minute, second = parts.iloc[:, 0], parts.get("minute", 0), parts.get("second", 0)
-    if hhmm or (hour.median() > 24 and "minute" not in parts):
+    hundredths = (hour % 1 * 100).round(6)
+    if "minute" in parts:
+        if (parts["minute"] == 60).all():  # as EPW writes the end of an hour
+            minute = 0
+    elif not hhmm and hour.median() > 2400:
+        hour, minute, second = hour // 10_000, hour // 100 % 100, hour % 100
+    elif hhmm or hour.median() > 24:
         hour, minute = divmod(hour, 100)
-    elif "time" in parts and hour.max() <= 1 and (hour % 1).any():
+    elif "time" in parts and hour.max() <= 1 and hundredths.any():
         hour = hour * 24  # a spreadsheet's fraction of a day
+    elif _are_minutes(set(hundredths)) and hour.max() - hour.min() > 2:
+        hour, minute = hour // 1, hundredths
     _check(cells, hour.between(0, 24) & (minute >= 0) & (minute <= 60) & (abs(second - 30) <= 30))
     return np.asarray((hour * 3600 + minute * 60 + second).round())
+
+
+def _are_minutes(hundredths: set[float]) -> bool:
+    """As in 14.45 for a quarter to three. Decimal hours would also reach .75."""
+    return len(hundredths) > 1 and hundredths != {0, 50} and hundredths <= set(range(60))
 
 
 def _check(cells: pd.DataFrame, sound: pd.Series) -> None:

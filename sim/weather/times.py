@@ -21,12 +21,16 @@ INTERVAL = re.compile(r"(\d{4}-[^/]+)/(\d{4}-[^/]+)")
 _LETTERS_H = {"z": 0, "utc": 0, "gmt": 0, **zones.ABBREVIATIONS_H}
 _STAMP = re.compile(
     r"(?P<date>.+?)(?:(?:t|,? +)(?P<hour>\d\d?):(?P<minute>[0-5]\d)"
-    r"(?::(?P<second>[0-5]\d(?:[.,]\d+)?))? ?(?P<half>[ap]m)? ?"
+    r"(?::(?P<second>[0-5]\d(?:[.,]\d+)?))? ?(?:(?P<half>[ap])\.? ?(?:m\.?)?)? ?"
     rf"(?P<letters>{'|'.join(_LETTERS_H)})? ?(?:{zones.OFFSET})?)?"
 )
 _DAY_AND_MONTH = re.compile(r"(\d\d?)([/.-])(\d\d?)\2(\d{4}|\d\d)(?!\d)")
+_NO_YEAR = re.compile(
+    r"^(?:(\d\d?([/.-])\d\d?)\.?|(\d\d?[ -][a-z]{3,9}|[a-z]{3,9}[ -]\d\d?))(?=$|\s+\d\d?:)",
+    re.IGNORECASE,
+)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?")
-_COMPACT = re.compile(r"((?:19|20)\d{6})[:T _]?(\d\d)(\d\d)(\d\d)?(Z?)")
+_COMPACT = re.compile(r"((?:19|20)\d{6})[:T _]?(\d\d):?(\d\d)(\d\d)?(Z?)")
 # These look like Unix seconds, which however do not spell a date in every row.
 _COMPACT_HOUR = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d[0-2]\d")
 _EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001 (for clock readings that state no zone)
@@ -58,6 +62,17 @@ def read(stamps: pd.Series, order: DateOrder | None, prefix: str = "") -> tuple[
                 f"is not a date and time{as_read}. Write it like 2026-06-21T12:00:00-07:00."
             ) from None
     return clock_s[codes], offset_s[codes]
+
+
+def lacks_year(stamps: pd.Series) -> bool:
+    return bool(_NO_YEAR.match(stamps.iloc[0]))
+
+
+def with_year(stamps: pd.Series, year: int) -> pd.Series:
+    """Make "15/04/2001 12:00" of "15/04 12:00", and "15 Apr 2001" of "15 Apr"."""
+    return stamps.str.replace(
+        _NO_YEAR, lambda found: f"{found[1] or found[3]}{found[2] or ' '}{year}", regex=True
+    )
 
 
 def date_order(stamps: pd.Series, column_name: str) -> DateOrder | None:
@@ -112,7 +127,7 @@ def _parse_words(text: str, order: DateOrder | None) -> tuple[float, float]:
     if hour > (12 if match["half"] else 24):
         raise ValueError(text)
     if match["half"]:
-        hour = hour % 12 + (12 if match["half"] == "pm" else 0)
+        hour = hour % 12 + (12 if match["half"] == "p" else 0)
     second = float((match["second"] or "0").replace(",", "."))
     into_day_s = hour * 3600 + int(match["minute"] or 0) * 60 + second
     offset_h = zones.offset_h(match) if match["sign"] else _LETTERS_H.get(match["letters"], nan)

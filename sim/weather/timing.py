@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,8 @@ def read(
     `cells` are the time's columns. `labels` has what is written above those, and above the DNI.
     """
     names = " ".join(label for field in cells for label in labels[field])
+    if (starts := time_columns.starts_of_ranges(cells)) is not None:
+        cells, layout = starts, replace(layout, stamp=Stamp.START)
     clock_s, offset_s = time_columns.read(cells, names, layout, options)
     if (parts := layout.rows_per_hour) > 1:
         part = pd.Series(clock_s).groupby(clock_s).cumcount().to_numpy() % parts
@@ -100,6 +103,8 @@ def _stamp(
     # As Open-Meteo and Campbell's loggers mark a column that is not a mean.
     if re.search(r"instant|\bsmp\b", " ".join(dni_labels), re.IGNORECASE):
         return Stamp.INSTANT
+    if not layout.fixed_columns and time_columns.counts_hours_from_one(cells):
+        return Stamp.END
     if layout.stamp is Stamp.INSTANT_AT_START and (clock_s % 3600).all():
         return Stamp.INSTANT_IN_MIDDLE
     if layout.stamp:
@@ -107,8 +112,4 @@ def _stamp(
     words = set(re.split(r"[\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", names).lower()))
     if words & {"start", "beginning"} or _interval_s(cells):
         return Stamp.START
-    # Hours that are counted from 1 to 24 name the hour that has ended.
-    hours = set(cells.iloc[:, -1]) if cells.columns[-1] == "hour" else set()
-    if words & {"end", "ending"} or ("24" in hours and not hours & {"0", "00"}):
-        return Stamp.END
-    return Stamp.INSTANT
+    return Stamp.END if words & {"end", "ending"} else Stamp.INSTANT
