@@ -19,7 +19,9 @@ from tracker.sky.site import Site
 
 _TMY2_HEADER = re.compile(r"\s*\d{5} .* ([+-]?\d+ +[NS] +\d+ +\d+ +[EW] +\d+ +\d+ +-?\d+)\s*")
 _NOAA_HEADER = re.compile(r"((?:-?[\d.,]+ ){3})(m|-?\d+) version \d+\b")
-_SRML_HEADER = re.compile(r"\d{4,6} (?P<year>(19|20)\d\d)( \d{4} 0([.,]\d+)?)*? 201\d 0\b")
+_SRML_HEADER = re.compile(
+    r"\d{4,6} (?P<year>(19|20)\d\d)(( \d{4} 0([.,]\d+)?)*? 201\d 0\b|( \d{4} 0){2,}$)"
+)
 _EPW_NAMES = {
     0: "year",
     1: "month",

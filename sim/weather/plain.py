@@ -25,6 +25,10 @@ def header_row(table: Table, options: ReadOptions) -> int:
             f"--weather-column FIELD=NAME{' and --weather-encoding NAME' if undecoded else ''}."
         )
     row = scores.index(max(scores))
+    if earlier := [line for line, score in enumerate(scores[:row], 1) if score[0]]:
+        table.notes.append(
+            f"Left out the table with fewer columns that begins on line {earlier[0]}."
+        )
     if table.head_lines[row].count('"') % 2 and re.search(r'[,;\t]"[^"]*$', table.head_lines[row]):
         raise WeatherError(
             f"a column's name on line {row + 1} has a line break or an unclosed quote. Remove that."

@@ -28,11 +28,12 @@ def in_order(clock_s: Floats, rows: Rows, show: ShowTime) -> tuple[Floats, pd.Da
     table = rows.values.assign(clock_s=clock_s).drop_duplicates().sort_values("clock_s")
     clashes = table["clock_s"][table["clock_s"].duplicated()]
     if len(clashes):
-        written_s = clashes.iloc[0] - rows.timing.stamp.value_at * rows.timing.step_s
+        written_s = clashes.to_numpy() - rows.timing.stamp.value_at * rows.timing.step_s
         fix = "Delete one."
-        if rows.timing.fixed_offset:
+        # Clocks go back between 22:00 and 04:00.
+        if rows.timing.fixed_offset and ((written_s / 3600 + 2) % 24 <= 6).all():
             fix += " If the clock went back from daylight saving, give --weather-time-zone NAME."
-        raise WeatherError(f"it has different rows for the same time, {show(written_s)}. {fix}")
+        raise WeatherError(f"it has different rows for the same time, {show(written_s[0])}. {fix}")
     return table.pop("clock_s").to_numpy(), table
 
 

@@ -91,8 +91,13 @@ class Table:
         found: list[list[str]] = [[] for _ in wanted]
         lines: list[int] = []
         skipped: list[int] = []
+        above = set(map(tuple, self.head[:first_row]))
         with self.open() as text:
-            for line, row in enumerate(self._split(islice(text, first_row, None)), first_row + 1):
+            # A logger that loses power leaves zero bytes.
+            rest = (line.replace("\0", "") for line in islice(text, first_row, None))
+            for line, row in enumerate(self._split(rest), first_row + 1):
+                if tuple(row) in above:  # files that were joined, each with its header
+                    continue
                 if row and "\n" in row[-1]:
                     self._check_quote(row[-1], line, width)
                 if len(row) < width:

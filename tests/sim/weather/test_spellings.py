@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from sim.weather.conditions import WeatherError
-from tests.sim.weather.day import AIR_C, KWH_M2, SITE, WIND_M_S, Day, found_in
+from tests.sim.weather.day import AIR_C, KWH_M2, SITE, WIND_M_S, Day, case, found_in
 
 DAY = Day()
 UTC = {"utc_offset_h": 0}
@@ -76,8 +76,8 @@ def test_text_dates_without_a_year_get_a_note(read):
     ],
 )
 def test_hours_from_1_to_24_are_the_ends_of_means(read, top, row):
-    rows = DAY.rows("start", offset_h=-5 * ("EST" in top))
-    rows = [*rows, (next(DAY.rows("start"))[0].replace(hour=23), 0)][: 23 + ("EST" not in top)]
+    rows = list(DAY.rows("start", offset_h=-5 if "EST" in top else 0))
+    rows.append((rows[-1][0] + timedelta(hours=1), 0))
     lines = [row.format(at=at, hour=at.hour + 1, dni=dni) for at, dni in rows]
     assert_is_the_day(read("\n".join([top, *lines])))
 
@@ -160,3 +160,25 @@ def test_sites(read, place):
 def test_refusals(read, top, row, cause):
     with pytest.raises(WeatherError, match=cause):
         read(written(top, row))
+
+
+@pytest.mark.parametrize(("name", "header_lines"), [("solrad.dat", 2), ("srml.txt", 1)])
+def test_joined_files_with_zero_bytes_between_them(read, name, header_lines):
+    lines = case(name).splitlines(keepends=True)
+    joined = "".join([*lines[:12], "\0" * 9, *lines[:header_lines], *lines[12:]])
+    assert read(joined).notes == read(case(name)).notes
+
+
+def test_an_earlier_table_is_not_left_out_silently(read):
+    text = written("time,dni\n2023-04-14T12:00Z,800\ntime,dni,temp_air", ISO + ",{dni},21")
+    assert "begins on line 1" in read(text).notes[0]
+
+
+def test_daylight_saving_is_not_blamed_for_rows_that_clash_by_day(read):
+    with pytest.raises(WeatherError, match=r"Delete one\.$"):
+        read("time,dni\n2023-04-15 11:00,1\n2023-04-15 12:00,2\n2023-04-15 12:00,3\n", **UTC)
+
+
+def test_srml_without_dni_says_so(read):
+    with pytest.raises(WeatherError, match="no column for dni"):
+        read(case("srml.txt").replace("2010", "3000", 1))
