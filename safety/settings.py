@@ -125,8 +125,8 @@ class LimitSettings(Section):
 
     cell_trip_c: float
     """The estimated cell temperature at which `cell-hot` trips. The trip can end only when the
-    cells are 5 K cooler than this. Choose a value between `receiver.working_c` and
-    `receiver.damage_c`."""
+    cells are 5 K cooler than this, or less if the light hardly warms their sensor. Choose a value
+    between `receiver.working_c` and `receiver.damage_c`."""
     cell_spread_k: float = Field(default=25.0, gt=0)
     """The largest difference between two cell sensors before `cell-spread` trips. Keep it above the
     difference that you see in full sun."""

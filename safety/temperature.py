@@ -13,6 +13,7 @@ from safety.settings import LimitSettings, ReceiverSettings
 DNI_FLOOR_FRACTION = 0.7
 # A temperature trip stands until the reading is this far below its limit.
 COOL_DOWN_K = 5.0
+COOL_DOWN_MIN_K = 1.0
 # A block that stood in the cold needs this long to reach the coolant's temperature.
 DISAGREE_S = 30.0
 FREEZE_MARGIN_K = 3.0
@@ -53,6 +54,9 @@ class TemperatureRules:
         self.in_doubt = False
         self._limits = limits
         self._receiver = receiver
+        # In the dark, the sensor falls only as far as its coolant. More would never come.
+        falls_k = (receiver.cell_above_coolant_k or math.inf) - receiver.cell_above_sensor_k
+        self._cool_down_k = min(COOL_DOWN_K, max(COOL_DOWN_MIN_K, falls_k))
         self._channels = [cell.channel for cell in self.cells] + (
             [self.coolant] if self.coolant else []
         )
@@ -130,7 +134,7 @@ class TemperatureRules:
             self.strength = max(DNI_FLOOR_FRACTION, dni_w_m2 / receiver.design_dni_w_m2)
         hottest_c = self.hottest_c
         self.cell_estimate_c = hottest_c + self.strength * receiver.cell_above_sensor_k
-        if self.cell_estimate_c >= limits.cell_trip_c - COOL_DOWN_K * was_hot:
+        if self.cell_estimate_c >= limits.cell_trip_c - self._cool_down_k * was_hot:
             self._overall["cell-hot"] = (
                 f"The sensor reads {hottest_c:.1f} °C, so a lit cell is at about "
                 f"{self.cell_estimate_c:.1f} °C; the limit is {limits.cell_trip_c:g} °C. "

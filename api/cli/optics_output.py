@@ -8,7 +8,8 @@ from typing import Any
 from api.cli.tables import print_table
 from api.shield import shield_words
 from sim.plants.catalogue import model_of
-from sim.plants.settings import DishPlant, NipcPlant, Plant
+from sim.plants.linear import Linear
+from sim.plants.settings import DishPlant, LinearPlant, NipcPlant, Plant
 from sim.tracer import spectrum, study
 from sim.tracer.beam import (
     EDGE_SHARE,
@@ -31,7 +32,10 @@ UNEVEN = 1.5
 class Report:
     def __init__(self, settings: Settings, plant: Plant, error_deg: float) -> None:
         self._profile, self._error_deg = settings.profile, error_deg
-        self._optics = optics = model_of(plant).optics
+        # The hybrid has no model of its own, but lies in the light of the same trough.
+        self._optics = optics = (
+            Linear(plant) if isinstance(plant, LinearPlant) else model_of(plant)
+        ).optics
         self._tables = tables = study.fine_tables(optics)
         tracer, sun = tables.tracer, above(error_deg)
         self._map = flux_map(tracer, sun, MAP_PIXELS, MAP_RAYS_PER_PIXEL)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sim.weather import gaps, units
 from sim.weather.conditions import AIR_TEMP_C, WIND_M_S, WeatherError
@@ -19,6 +20,7 @@ _DEFAULTS = {"temp_air": AIR_TEMP_C, "wind_speed": WIND_M_S}
 _AIR_AND_WIND_BRIDGED_S = 6 * 3600
 # Full sun is 1 in kW/m², and under 4 in MJ/m² an hour.
 _DIM_W_M2 = 5
+_POSSIBLE_MARKS = (999.0, 999.9, 999.99)
 
 
 def in_order(clock_s: Floats, rows: Rows, show: ShowTime) -> tuple[Floats, pd.DataFrame]:
@@ -43,7 +45,7 @@ def possible(values: pd.DataFrame, has_other_columns: bool) -> tuple[Floats, lis
     notes = []
     for name, given in zip(QUANTITIES, result.T, strict=True):
         low, high, unit = _POSSIBLE[name]
-        good = (given >= low) & (given <= high)
+        good = (given >= low) & (given <= high) & ~_is_a_mark(given)
         impossible = ~good & ~np.isnan(given)
         other_unit = f"give --weather-unit {name}=UNIT ({units.EXAMPLES[name]})."
         other_column = f" If another column has it, give --weather-column {name}=NAME."
@@ -66,6 +68,13 @@ def possible(values: pd.DataFrame, has_other_columns: bool) -> tuple[Floats, lis
                 f"The DNI is never above {peak:g} W/m2. If that is another unit, {other_unit}"
             )
     return result, notes
+
+
+def _is_a_mark(given: Floats) -> NDArray[np.bool_]:
+    """A mark that is also a possible DNI is far more common than the values around it."""
+    marks = np.isin(given, _POSSIBLE_MARKS)
+    around = (abs(given - 1000) < 10) & ~marks
+    return marks if marks.sum() > 2 * around.sum() + 1 else np.zeros_like(marks)
 
 
 def fill(clock_s: Floats, values: Floats, show: ShowTime) -> list[str]:

@@ -12,9 +12,10 @@ from tests.safety.plant import NAN, START_S, limits, receiver, verdict
 class Block:
     """One sample a second from each sensor; None is silence. Conditions stay as last given."""
 
-    def __init__(self, cells=1, has_coolant=False, freezes_c=None, lit_k=0, **changes):
+    def __init__(self, cells=1, has_coolant=False, freezes_c=None, lit_k=None, **changes):
         """The full sun puts a sensor `lit_k` above its coolant."""
-        facts = receiver(coolant_freezes_c=freezes_c, cell_above_coolant_k=20 + lit_k)
+        above_k = None if lit_k is None else 20 + lit_k
+        facts = receiver(coolant_freezes_c=freezes_c, cell_above_coolant_k=above_k)
         self.rules = TemperatureRules(limits(**changes), facts, cells, has_coolant, START_S)
         self.now_s = START_S
         self.conditions = {
@@ -386,3 +387,11 @@ def test_a_rise_counts_as_an_answer_only_beside_the_sun_even_just_after_a_start(
     block = Block().through(30, *[35] * 10, dni=900, on_sun=False, near_sun=near_sun)
     block.read(35, on_sun=True, near_sun=False, times=21)
     assert block.causes == ([] if near_sun else ["cell-frozen"])
+
+
+@pytest.mark.parametrize(("lit_k", "cool_down_k"), [(-1, 1), (3, 3), (12, 5), (None, 5)])
+def test_a_hot_cell_need_not_cool_further_than_darkness_can_cool_it(lit_k, cool_down_k):
+    block = Block(lit_k=lit_k)
+    assert block.read(60).causes == ["cell-hot"]
+    assert block.read(60 - cool_down_k, after_s=5).causes == ["cell-hot"]
+    assert block.read(59.99 - cool_down_k).causes == []

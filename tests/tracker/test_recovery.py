@@ -114,3 +114,10 @@ def test_a_sensor_that_froze_while_it_was_warm_is_not_taken_for_stray_light():
     assert back_on_the_sun(story.run(420))
     assert story.tripped[0] == "cell-frozen"
     assert "stray-light" not in story.tripped
+
+
+def test_a_cell_on_a_warm_loop_comes_back_although_its_sensor_cannot_cool_much():
+    plant = {"inlet_c": 46, "loop_lag_s": 5}
+    story = Story("2027-06-21T10:00Z", profile="microchannel", sky=Sky(1100, 55), plant=plant, **ON)
+    story.until(lambda: "cell-hot" in story.trips, 5)
+    story.until(lambda: story.lit, 200)

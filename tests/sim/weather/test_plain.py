@@ -169,3 +169,10 @@ def test_a_wrong_path_is_named(tmp_path):
         read_weather(tmp_path / "absent.csv")
     with pytest.raises(WeatherError, match="not a regular file"):
         read_weather(tmp_path)
+
+
+@pytest.mark.parametrize(("around", "at_one_w_m2"), [(800, 800), (998, 999.9)])
+def test_999_is_a_gap_unless_the_sun_is_that_strong(read, around, at_one_w_m2):
+    times = [f"2026-06-05T{12 + n // 6}:{n % 6}0:00-07:00" for n in range(13)]
+    rows = [f"{time},{999.9 if 4 < n < 8 else around},20,2\n" for n, time in enumerate(times)]
+    assert at_one(read(HEADER + "".join(rows))).dni_w_m2 == pytest.approx(at_one_w_m2)
