@@ -107,7 +107,8 @@ class Position:
         """A person has looked at the axis. Return whether the encoder agrees, and is believed."""
         if self.turn_unknown:
             return self.choose_turn(near_deg)
-        if not abs(self.angle_deg - near_deg) < DRIFT_DEG:
+        encoder_deg = self.angle_deg if self.stuck_deg is None else self.stuck_deg
+        if not abs(encoder_deg - near_deg) < DRIFT_DEG:
             return False
         self.slipped_deg = 0.0
         return True
@@ -176,6 +177,10 @@ class Position:
 
     def _disagree(self, angle_deg: float, mono_s: float, slip_deg: float, speed: float) -> None:
         self.encoder_mono_s = mono_s
+        if slip_deg >= DRIFT_DEG:
+            # If steps were lost unseen, the axis is somewhere along the way that it was sent.
+            halfway_deg = (self._agreed[1] + self._steps_deg + self.offset_deg) / 2
+            angle_deg = self._unwrap(angle_deg, halfway_deg)
         # A worm gear holds, so no axis moves farther than its steps.
         unsent_deg = abs(angle_deg - self._agreed[1]) - abs(self._steps_deg - self._agreed[0])
         if self.encoder_lost and slip_deg < DRIFT_DEG:

@@ -43,6 +43,7 @@ class Dish(HeldInletModel):
     """The module lies level. Zone 0 is at the outlet end, which is the hottest."""
 
     reynolds_range = (LAMINAR_BELOW_RE, 1e6)
+    zones_min = 7
 
     def __init__(self, plant: DishPlant) -> None:
         self._refuse_misfit(plant)

@@ -1,7 +1,7 @@
 """The one interface to every receiver. `steady` and `transient` solve the same network:
 
 light -> cells -> stack -> plate -> coolant -> radiator or exchanger, with cells and plate also
-losing heat to the air. The sensors are on the plate, which has one zone for each.
+losing heat to the air. The sensors are on the plate, which has a zone for each.
 """
 
 from abc import ABC, abstractmethod
@@ -39,6 +39,8 @@ class Model(ABC):
     cells_j_k = 0.0
     plate_j_k: float
     fan_w = 0.0
+    # A plate that is unevenly cooled has its hot end, however few sensors it has.
+    zones_min = 1
     # Where the heat transfer formula holds.
     reynolds_range = (0.0, inf)
     # An open loop is not kept pure: this is tap water.

@@ -53,7 +53,7 @@ def steady(
     dni, air, wind = np.broadcast_arrays(
         *(np.asarray(x, float) for x in (dni_w_m2, air_c, wind_m_s))
     )
-    flow_kg_s = flow_kg_s or model.flow_kg_s
+    flow_kg_s, zones = flow_kg_s or model.flow_kg_s, max(zones, model.zones_min)
     idle_c, loop_k_w = model.loop(air, flow_kg_s, fan)[:2] if inlet_c is None else (inlet_c, 0.0)
     air_w_k = model.plate_to_air_w_k(wind)
     zones_w_k = model.zones_w_k(flow_kg_s, zones)

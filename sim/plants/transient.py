@@ -32,6 +32,7 @@ class Receiver:
     ) -> None:
         self.model = model
         self._light_at = light_at
+        zones = max(zones, model.zones_min)
         self.sensed_c = [air_c] * zones
         self.coolant_c = self.cell_c = self.mean_cell_c = air_c
         self.on_cell_fraction = 0.0

@@ -158,3 +158,20 @@ def test_an_hour_of_corrupt_frames_moves_no_angle():
         position.update(0.4 * tick, 0)
     assert (position.stuck_deg, position.slipped_deg) == (None, 0)
     assert position.angle_deg == pytest.approx(40, abs=1)
+
+
+def test_an_axis_that_stood_still_through_a_long_blind_move_keeps_its_turn():
+    position = Position(settings_with().azimuth, 0.0, -27.0)
+    position.observe(333, 0.1, 0, 0)
+    position.update(100, 207)
+    for tick in range(5):
+        position.observe(333, 100 + tick / 10, 207, 0)
+    position.update(100.5, 207)
+    assert (position.angle_deg, position.slipped_deg) == pytest.approx((-27, -207))
+
+
+def test_a_dish_that_lost_its_motors_and_its_encoders_can_be_reset():
+    story = Story.tracking().fault("motor-supply", 100).fault("serial-unplug", 40).run(101)
+    assert {"elevation-slip", "elevation-stall"} <= set(story.trips)
+    assert story.command("reset", *story.axes_deg).accepted
+    story.until(lambda: story.state == "tracking" and story.world.pointing_error_deg < 0.05, 60)

@@ -153,9 +153,9 @@ class Drive:
                 f"Look at the dish and its cables, then reset with a rough {name}_deg."
             )
         return (
-            f"The {name} encoder jumped by {position.slipped_deg:+.1f}° with no steps. If nobody "
-            "moved the dish, the coupling or the gear has slipped: mend that and run "
-            f"`sunward set-zero`. Then look at the dish, and reset with a rough {name}_deg."
+            f"The {name} encoder jumped to {position.slipped_deg:+.1f}° from where the steps have "
+            "led. Look at the dish. If the coupling or the gear has slipped, mend that and run "
+            f"`sunward set-zero`. Then reset with a rough {name}_deg."
         )
 
     def try_afresh(self) -> list[str]:

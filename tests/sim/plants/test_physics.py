@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from sim.plants.steady import steady
 from tests.sim.plants.figures import Plant
 from tests.sim.tracer.figures import off_axis
 from tracker.settings.file import profile_names
@@ -70,3 +71,8 @@ def test_a_hot_spot_doubles_the_rise_under_the_first_sensor_only():
         spotted.advance(1.0, 900.0, 30.0, 2.0, plant.flow_l_min, True, True)
     ratios = (np.array(spotted.sensed_c) - 30) / (np.array(sound.sensed_c) - 30)
     assert ratios == pytest.approx([2, 1, 1, 1, 1, 1, 1], rel=0.02)
+
+
+def test_the_dish_has_its_hot_end_with_one_sensor_too():
+    plant = Plant("dish")
+    assert steady(plant.model, 1, 1000).hottest_cell_c == plant.steady().hottest_cell_c
