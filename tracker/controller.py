@@ -374,6 +374,7 @@ class Controller:
             locator.model = model_keeper.model
             self._follower.stop()
             self.guide.trim.clear()
+            self.guide.trim.earlier.clear()
 
     def _report(self, trip: Trip, came: bool) -> None:
         self.save_soon()

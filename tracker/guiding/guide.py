@@ -167,6 +167,9 @@ class Guide:
         if seen is None:
             self.mode, self.error_deg, self.converging = "holding", math.nan, False
             self._errors, self._wishes = [], []
+            stale = now_mono_s - self._trimmed_mono_s > STALE_S
+            if stale and self.trim.earlier and not self.suspect:
+                self.trim.recall(pose)
         else:
             # Where the dish stands off its own target is no error of the mount's.
             right_deg, up_deg = apart_deg(

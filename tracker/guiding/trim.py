@@ -3,7 +3,7 @@
 import math
 
 from tracker.pointing.sun_locator import NO_TRIM, SunLocator
-from tracker.sky.geometry import Pose, Vector, dot, nudged
+from tracker.sky.geometry import Pose, Vector, apart_deg, dot, nudged
 
 LOCKED_DEG = 0.05
 # A mount's errors change this fast at most as the sun moves, and faster near the zenith.
@@ -13,6 +13,8 @@ WANDER_S = 40.0
 # A larger sudden error is the sensor's, not the mount's.
 JUMP_DEG = 0.12
 SMOOTHING_S = 12.0
+# A mount's errors are much the same throughout a patch of sky that is this wide.
+PATCH_DEG = 25.0
 
 
 class Trim:
@@ -24,6 +26,8 @@ class Trim:
     def __init__(self, locator: SunLocator) -> None:
         self.rough_deg = 0.0
         self._locator = locator
+        # By patch of sky: the sun, and the trim to the right and upward, when last locked there.
+        self.earlier: dict[tuple[float, float], tuple[Vector, tuple[float, float]]] = {}
         self.clear()
 
     def clear(self) -> None:
@@ -48,6 +52,13 @@ class Trim:
             trim[1] - along * sun[1],
             trim[2] - along * sun[2],
         )
+
+    def recall(self, pose: Pose) -> None:
+        """Take the trim that the sensor gave when the sun was nearest to where it is now."""
+        sun = self._locator.sun_vector
+        _, trim_deg = max(self.earlier.values(), key=lambda then: dot(then[0], sun))
+        self.clear()
+        self.shift(pose, *trim_deg)
 
     def offer(
         self, pose: Pose, right_deg: float, up_deg: float, limit_deg: float, now_mono_s: float
@@ -74,6 +85,11 @@ class Trim:
         self.shift(pose, share * right_deg, share * up_deg)
         self.locked = share * error_deg < LOCKED_DEG + self.rough_deg / 2
         self._believed_mono_s = now_mono_s
+        # What a search has earned is too large to be taken on trust another day.
+        if self.locked and not self.earned_deg:
+            sun, aim = self._locator.sun_vector, self._locator.aim_vector
+            patch = pose[0] % 360 // PATCH_DEG, pose[1] // PATCH_DEG
+            self.earlier[patch] = sun, apart_deg(sun, aim, pose)
         return True
 
 

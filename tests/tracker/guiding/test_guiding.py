@@ -205,3 +205,12 @@ def test_scans_can_come_unasked():
     ).run(300)
     assert sum("scan found the sun" in event for event in story.events) == 1
     assert story.world.pointing_error_deg < 0.08
+
+
+def test_a_dim_morning_starts_from_the_trim_of_the_morning_before():
+    story = Story.tracking(built=as_built(1), fast=True).run(60)
+    story.command("park")
+    story.sky.dni_w_m2 = 150
+    story.run(24 * 3600 - 120).command("track")
+    story.reach("tracking")
+    assert story.run(10).world.pointing_error_deg < 0.05
