@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Protocol
 
 import typer
 from pydantic import ValidationError
@@ -110,3 +110,20 @@ def print_plant_notes(plant: Plant) -> None:
 
 def print_json(fields: dict[str, Any]) -> None:
     print(json.dumps(fields, allow_nan=False))
+
+
+class Showable(Protocol):
+    def plot(self, path: Path, /) -> None: ...
+
+    def fields(self) -> dict[str, Any]: ...
+
+    def show(self) -> None: ...
+
+
+def put_out(report: Showable, plot: Path | None, as_json: bool) -> None:
+    if plot:
+        report.plot(plot)
+    if as_json:
+        print_json(report.fields())
+    else:
+        report.show()

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from api.cli.common import Json, print_json, with_options, within
+from api.cli.common import Json, put_out, with_options, within
 from api.cli.inputs import OwnConfig, Plot, Profile, chosen_settings, refuse_to_overwrite
 
 ERROR_MAX_DEG = 45
@@ -40,9 +40,4 @@ def optics(
     }
     changes = {key: value for key, value in options.items() if value is not None}
     report = Report(settings, with_options(settings.plant, changes), error_deg)
-    if plot:
-        report.plot(plot)
-    if as_json:
-        print_json(report.fields())
-    else:
-        report.show()
+    put_out(report, plot, as_json)

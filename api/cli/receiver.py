@@ -2,12 +2,11 @@
 
 import re
 from enum import StrEnum
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 from typer import Option
 
-from api.cli.common import Json, print_json, with_options, within
+from api.cli.common import Json, put_out, with_options, within
 from api.cli.inputs import OwnConfig, Plot, Profile, chosen_settings, refuse_to_overwrite
 from api.config import Config
 from api.errors import InputError
@@ -82,7 +81,7 @@ def receiver(
                 "--inlet-c, --coolant and --sweep flow do not apply. Set plant.boiler_c."
             )
         swept = sweep or (Swept.BOILER if plot else None)
-        _put_out(_hybrid(settings, plant, dni, air_c, swept, sweep_from, sweep_to), plot, as_json)
+        put_out(_hybrid(settings, plant, dni, air_c, swept, sweep_from, sweep_to), plot, as_json)
         return
     if sweep is Swept.BOILER:
         raise InputError('--sweep boiler needs plant.receiver = "hybrid" in the profile linear.')
@@ -104,7 +103,7 @@ def receiver(
     elif sweep or plot:
         ends = _ends(sweep_from, sweep_to, _flows(model, FLOWS_SWEPT), _flows(model, FLOWS_ALLOWED))
         report.add_flow_sweep(sweeps.sweep(solve, *ends, by_ratio=True))
-    _put_out(report, plot, as_json)
+    put_out(report, plot, as_json)
 
 
 def _hybrid(
@@ -126,15 +125,6 @@ def _hybrid(
         boilers_c = report.point["condenser_temp_c"] + 1, CRITICAL_C - 1
         report.add_boiler_sweep(*_ends(low, high, boilers_c, boilers_c))
     return report
-
-
-def _put_out(report: "Report", plot: Path | None, as_json: bool) -> None:
-    if plot:
-        report.plot(plot)
-    if as_json:
-        print_json(report.fields())
-    else:
-        report.show()
 
 
 def _changed(
