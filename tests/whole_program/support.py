@@ -53,6 +53,9 @@ class Plant:
         self._jobs.append(job)
         until(lambda: not self._jobs)
         self.wait(0.05)
+        # A tick sets the time first, and may then have to trace the light. This waits for its end.
+        self._jobs.append(lambda: None)
+        until(lambda: not self._jobs)
 
     def wait(self, seconds):
         end_s = self.world.elapsed_s + seconds
