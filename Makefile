@@ -10,13 +10,18 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test rules mutate lint format docs campaign summer pause-test kill-test tutorial
 .PHONY: install-test vm-test systemd-analyze bench accuracy days chromium constraints clean
-.PHONY: mitsuba mosquitto home-assistant home-assistant-constraints
+.PHONY: system-tools mitsuba mosquitto home-assistant home-assistant-constraints
 
 run: .venv/run.stamp  ## Start the demo; options go in ARGS="--port 8081"
 	$(BIN)/sunward demo $(ARGS)
 
-test: lint build/tools/promtool build/tools/nginx rules systemd-analyze chromium mosquitto  ## Everything that CI runs
+test:  ## Everything that CI runs
+	$(MAKE) --no-print-directory --jobs 3 lint rules system-tools
 	$(BIN)/pytest -n $(TEST_JOBS) --dist loadgroup
+
+# One after the other, because apt allows only one user at a time.
+system-tools:
+	$(MAKE) --jobs 1 build/tools/promtool build/tools/nginx systemd-analyze chromium mosquitto
 
 # Alone and with no plugins: other tests cannot lend coverage, and are not slowed by measuring it.
 rules: .venv/dev.stamp  ## The interlock rules' own tests, which must take every branch

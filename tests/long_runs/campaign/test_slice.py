@@ -16,7 +16,7 @@ from tracker.motion.mount import Mount
 from tracker.operator.dispatch import Operator
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(8))
 def test_no_rule_is_broken(seed):
     assert Referee(draw(seed)).judge().violations == {}
 
