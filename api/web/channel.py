@@ -1,12 +1,14 @@
 """Lines of JSON between the two processes, and the controller's end, which never blocks.
 
-Down: the setup once, then messages with `kind` "report" or "reply". Up: commands.
-Times are `time.monotonic()`, which all processes of a machine share.
+Down: the setup once, then messages with `kind` "report" or "reply". Up: commands, and
+`watched` while clients ask for the status. Times are `time.monotonic()`, which all processes of a
+machine share.
 """
 
 import json
 import socket
 import weakref
+from collections.abc import Callable
 from typing import Any
 
 Message = dict[str, Any]
@@ -29,8 +31,11 @@ def decode(line: bytes | bytearray) -> Message:
 class Channel:
     """Whatever goes wrong closes it, and the supervisor then starts a new web process."""
 
-    def __init__(self, connection: socket.socket) -> None:
+    def __init__(
+        self, connection: socket.socket, on_close: Callable[[], None] = lambda: None
+    ) -> None:
         connection.setblocking(False)
+        self._on_close = on_close
         self._connection = connection
         self._received = bytearray()
         self._unsent = bytearray()
@@ -47,6 +52,7 @@ class Channel:
 
     def close(self) -> None:
         self._closer()
+        self._on_close()
         self._received.clear()
         self._unsent.clear()
 

@@ -1,5 +1,6 @@
 """The control loop's side of the talk with one web process: reports out, commands in."""
 
+import math
 from typing import Protocol
 
 from api.web.channel import Channel, Message
@@ -7,6 +8,9 @@ from tracker.messages.commands import Command, Outcome
 from tracker.messages.status import Event, Status
 
 REPORT_EVERY_S = 0.1
+# While no client has asked for the status in WATCHED_S. An event or a reply never waits for this.
+UNWATCHED_EVERY_S = 0.5
+WATCHED_S = 3.0
 COMMANDS_PER_CALL = 4
 EVENTS_PER_REPORT = 100
 # News waits this long for the disk, and no longer: a dead card must not hide a trip.
@@ -63,14 +67,14 @@ class Relay:
         self._release_mono_s = now_mono_s
         self._first = True
         self._last_event_id = 0
-        self._report_due_mono_s = now_mono_s
+        self._reported_mono_s = self._watched_mono_s = -math.inf
         self._drained_mono_s = now_mono_s
 
     def step(self, now_mono_s: float) -> None:
         """Do a bounded amount of work. Raises only what the controller raises."""
         if not self.channel.unsent_bytes:
             self._drained_mono_s = now_mono_s
-        due = now_mono_s >= self._report_due_mono_s and not self.channel.unsent_bytes
+        due = not self.channel.unsent_bytes and self._report_is_due(now_mono_s)
         self._release(now_mono_s)
         replies: list[Message] = []
         if not self._held:
@@ -88,6 +92,16 @@ class Relay:
         if self.channel.unsent_bytes and now_mono_s - self._drained_mono_s > UNREAD_MAX_S:
             self.channel.close()
 
+    def _report_is_due(self, now_mono_s: float) -> bool:
+        since_s = now_mono_s - self._reported_mono_s
+        if since_s < REPORT_EVERY_S:
+            return False
+        return (
+            since_s >= UNWATCHED_EVERY_S
+            or now_mono_s - self._watched_mono_s < WATCHED_S
+            or bool(self.controller.events_since(self._last_event_id))
+        )
+
     def _release(self, now_mono_s: float) -> None:
         keeper = self._keeper
         if not self._held or (keeper and not keeper.secure() and now_mono_s < self._release_mono_s):
@@ -103,6 +117,9 @@ class Relay:
             request = self.channel.receive()
             if request is None:
                 return
+            if "watched" in request:
+                self._watched_mono_s = now_mono_s
+                continue
             expires_mono_s = request["expires_mono_s"]
             if expires_mono_s is not None and now_mono_s > expires_mono_s:
                 continue
@@ -114,7 +131,7 @@ class Relay:
             self._replies.append({"kind": "reply", "id": request["id"], "outcome": outcome})
 
     def _report(self, now_mono_s: float) -> Message:
-        self._report_due_mono_s = now_mono_s + REPORT_EVERY_S
+        self._reported_mono_s = now_mono_s
         events = self.controller.events_since(self._last_event_id)[:EVENTS_PER_REPORT]
         report = {
             "kind": "report",

@@ -9,7 +9,7 @@ from collections import Counter, deque
 from datetime import datetime
 
 from api.web.channel import Message, decode, encode
-from api.web.relay import HOLD_MAX_S
+from api.web.relay import HOLD_MAX_S, WATCHED_S
 from tracker.messages.commands import Command, Outcome
 from tracker.messages.status import Event
 
@@ -34,7 +34,7 @@ class RemoteController:
     def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self._reader = reader
         self._writer = writer
-        self.reported_mono_s = -math.inf
+        self.reported_mono_s = self._watched_mono_s = -math.inf
         self.event_offset: int | None = None
         self._report: Message = {}
         self._status_json = b""
@@ -48,8 +48,13 @@ class RemoteController:
         return time.monotonic() - self.reported_mono_s <= SILENCE_MAX_S
 
     def report(self) -> Message:
+        """The last one. Asking also makes the controller report more often for a while."""
         if not self.alive:
             raise UnavailableError(f"{SILENT} It has not reported in the last {SILENCE_MAX_S:g} s.")
+        now_mono_s = time.monotonic()
+        if now_mono_s - self._watched_mono_s > WATCHED_S / 3:
+            self._watched_mono_s = now_mono_s
+            self._writer.write(encode({"watched": True}))
         return self._report
 
     def status(self) -> Message:

@@ -13,7 +13,6 @@ from pathlib import Path
 from api.web.channel import Channel, Message
 from api.web.token import TOKEN_VARIABLE
 
-WATCH_EVERY_S = 0.2
 RESTART_MIN_S = 0.5
 RESTART_MAX_S = 30.0
 NICENESS = 10
@@ -54,6 +53,8 @@ class Supervisor:
 
     def stop(self) -> None:
         self._stopping.set()
+        if channel := self.channel:
+            channel.close()
         self._thread.join()
 
     def _keep_alive(self) -> None:
@@ -72,19 +73,19 @@ class Supervisor:
 
     def _run_once(self) -> int:
         ours, theirs = socket.socketpair()
-        channel = Channel(ours)
         with theirs:
             process = _spawn(self._name, [each.fileno() for each in (*self._sockets, theirs)])
+        # A kill cannot damage what it stores, and if it hangs it would ignore a gentler signal.
+        channel = Channel(ours, on_close=process.kill)
         try:
             channel.send(self._setup)
             channel.flush()
             self.channel, self.pid = channel, process.pid
-            while process.poll() is None and not channel.closed:
-                if self._stopping.wait(WATCH_EVERY_S):
-                    break
+            # Checked after the channel is offered, so that `stop` cannot miss this process.
+            if not self._stopping.is_set():
+                process.wait()
         finally:
             self.channel = self.pid = None
-            # A kill cannot damage what it stores, and if it hangs it would ignore a gentler signal.
             process.kill()
         return process.wait()
 

@@ -4,6 +4,7 @@ import ctypes
 import time
 import uuid
 from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
 
 BOOT_ID_FILE = Path("/proc/sys/kernel/random/boot_id")
@@ -23,9 +24,14 @@ class Timex(ctypes.Structure):
     )
 
 
+@cache
+def _c_library() -> ctypes.CDLL:
+    return ctypes.CDLL(None, use_errno=True)
+
+
 def kernel_max_error_us() -> int:
     timex = Timex()  # With no modes set, the call only reads.
-    if ctypes.CDLL(None, use_errno=True).adjtimex(ctypes.byref(timex)) < 0:
+    if _c_library().adjtimex(ctypes.byref(timex)) < 0:
         raise OSError(ctypes.get_errno(), "adjtimex failed")
     return int(timex.maxerror)
 

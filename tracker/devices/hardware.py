@@ -59,7 +59,8 @@ def open_devices(
 
         def axis(name: str, config: AxisSettings) -> AxisHardware:
             drive = StepDir(config.drive, partial(pins.claim_output, f"{name}.drive"), pins.write)
-            return AxisHardware(pulses.add(name, config, drive), sensors.encoder(config.encoder))
+            motor = pulses.add(name, config, drive)
+            return AxisHardware(motor, sensors.encoder(config.encoder, motor))
 
         # The motors first: their drivers need time to wake.
         azimuth = axis("azimuth", settings.azimuth)

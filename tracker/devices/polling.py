@@ -12,6 +12,7 @@ from safety.readings import MaybeNegative, OverRange, OverRangeError, Sample
 # leave the bus alone for REST_FACTOR times as long as they last held it.
 DEAD_AFTER = 2
 REST_FACTOR = 2.0
+ROUNDING_S = 1e-6
 
 
 class PolledSensor:
@@ -19,7 +20,7 @@ class PolledSensor:
 
     def __init__(self, read: Callable[[], float], period_s: float, device: int) -> None:
         self.read = read
-        self.period_s = period_s
+        self.period_s: Callable[[], float] = lambda: period_s
         self.device = device
         self.due_mono_s = -math.inf
         self.sample: Sample | None = None
@@ -30,9 +31,16 @@ class PolledSensor:
 
 
 class Poller:
-    """Takes turns among the sensors of one bus, or serves a single file device."""
+    """Takes turns among the sensors of one bus, or serves a single file device.
 
-    def __init__(self, name: str, monotonic: Callable[[], float] = time.monotonic) -> None:
+    Waking a thread costs more than a reading. So readings fall due at whole periods after
+    `phase_s`, and one waking serves all the sensors that have the same period.
+    """
+
+    def __init__(
+        self, name: str, monotonic: Callable[[], float] = time.monotonic, phase_s: float = 0.0
+    ) -> None:
+        self._phase_s = phase_s
         self._monotonic = monotonic
         self._sensors: list[PolledSensor] = []
         self._timeouts: Counter[int] = Counter()
@@ -74,7 +82,7 @@ class Poller:
     def _read(self, sensor: PolledSensor) -> None:
         # Devices measure when asked, and a slow answer must not look fresher than it is.
         asked_mono_s = self._monotonic()
-        sensor.due_mono_s = asked_mono_s + sensor.period_s
+        sensor.due_mono_s = self._next_beat_mono_s(asked_mono_s, sensor.period_s())
         timed_out = False
         try:
             value = sensor.read()
@@ -90,6 +98,10 @@ class Poller:
             self._retry_mono_s = now_mono_s + REST_FACTOR * (now_mono_s - asked_mono_s)
         else:
             self._timeouts[sensor.device] = 0
+
+    def _next_beat_mono_s(self, now_mono_s: float, period_s: float) -> float:
+        beats = math.floor((now_mono_s + ROUNDING_S - self._phase_s) / period_s)
+        return self._phase_s + (beats + 1) * period_s
 
     def _run(self) -> None:
         while not self._stop.wait(self.poll()):

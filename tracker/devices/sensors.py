@@ -13,16 +13,19 @@ from safety.drivers import ds18b20, iio, modbus
 from safety.drivers.pin_sensors import FlowSwitch, PulseMeter
 from safety.stillness import Stillness
 from stepper.drivers import amt21
+from stepper.motor import Motor
 from stepper.settings import Amt21Settings, EncoderSettings, ModbusEncoderSettings
 from tracker.devices.pins import Pins
 from tracker.devices.polling import PolledSensor, Poller
 from tracker.devices.serial_line import SerialLine
 from tracker.ports import Sensor
 from tracker.settings.delays import ENCODER_PERIOD_S
-from tracker.settings.tables import BusSettings
+from tracker.settings.tables import TICK_S, BusSettings
 
 # A read that hangs in the kernel cannot be interrupted, so its thread is left behind.
 CLOSE_WAIT_S = 1.0
+# Readers that wake together would pass the interpreter back and forth.
+STAGGER_S = 0.007
 
 
 class SensorSet:
@@ -35,13 +38,16 @@ class SensorSet:
         self._pollers: list[Poller] = []
         self._on_close = ExitStack()
 
-    def encoder(self, settings: EncoderSettings) -> Sensor:
+    def encoder(self, settings: EncoderSettings, motor: Motor) -> Sensor:
         exchange = (
             partial(amt21.read_deg, settings=settings)
             if isinstance(settings, Amt21Settings)
             else partial(_read_modbus_encoder_deg, settings=settings)
         )
-        return self._on_bus(settings.bus, settings.address, exchange, ENCODER_PERIOD_S)
+        sensor = self._on_bus(settings.bus, settings.address, exchange, ENCODER_PERIOD_S)
+        # The loop takes one sample a tick, and its age matters only while the shaft turns.
+        sensor.period_s = lambda: ENCODER_PERIOD_S if motor.moving else TICK_S
+        return sensor
 
     def sensor(self, key: str, settings: kinds.SensorSettings, period_s: float) -> Sensor:
         pins = self._pins
@@ -93,7 +99,7 @@ class SensorSet:
         return poller.add(partial(line.ask, exchange), period_s, address)
 
     def _poller(self, name: str) -> Poller:
-        self._pollers.append(Poller(name))
+        self._pollers.append(Poller(name, phase_s=len(self._pollers) * STAGGER_S))
         return self._pollers[-1]
 
 

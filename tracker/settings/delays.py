@@ -40,7 +40,7 @@ def read_every_s(settings: Settings, sensor: Fitted) -> float:
 
 
 def encoder_times_s(settings: Settings, encoder: EncoderSettings) -> tuple[float, float]:
-    """The longest time between two samples, and the time that each takes."""
+    """The longest time between two samples of a moving axis, and the time that each takes."""
     bits = 11 * AMT21_EXCHANGE_BYTES if isinstance(encoder, Amt21Settings) else EXCHANGE_BITS
     takes_s = _exchange_s(settings.buses[encoder.bus], bits)
     return max(ENCODER_PERIOD_S, _devices_on(settings, encoder.bus) * takes_s), takes_s

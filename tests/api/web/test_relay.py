@@ -1,13 +1,24 @@
 """The loop's side, with the test as the web process and time as an argument."""
 
+import asyncio
 import socket
+import time
 from types import SimpleNamespace
 
 import pytest
 
 from api.web.channel import BUFFER_MAX_BYTES, READ_BYTES, Channel, encode
-from api.web.relay import COMMANDS_PER_CALL, EVENTS_PER_REPORT, HOLD_MAX_S, UNREAD_MAX_S, Relay
+from api.web.relay import (
+    COMMANDS_PER_CALL,
+    EVENTS_PER_REPORT,
+    HOLD_MAX_S,
+    UNREAD_MAX_S,
+    WATCHED_S,
+    Relay,
+)
+from api.web.remote import RemoteController
 from tests.api.web.fakes import FakeController
+from tests.api.web.support import until
 from tracker.messages.commands import Command
 
 
@@ -27,11 +38,41 @@ def sent_to(peer):
     return [message for _ in range(100) if (message := channel.receive())]
 
 
-def test_a_fast_loop_reports_ten_times_a_second(relay_and_peer):
-    relay, peer = relay_and_peer
+def reports_in_the_second_from(start_s, relay, peer):
     for tick in range(4096):
-        relay.step(tick / 4096)
-    assert len(sent_to(peer)) == 10
+        relay.step(start_s + tick / 4096)
+    return len(sent_to(peer))
+
+
+def test_it_reports_ten_times_a_second_only_while_it_is_watched(relay_and_peer):
+    relay, peer = relay_and_peer
+    assert reports_in_the_second_from(0, relay, peer) == 2
+    peer.sendall(encode({"watched": True}))
+    assert reports_in_the_second_from(1, relay, peer) == 10
+    assert reports_in_the_second_from(1 + WATCHED_S, relay, peer) == 2
+
+
+def test_an_event_is_reported_in_the_next_tick_though_nobody_watches(relay_and_peer):
+    relay, peer = relay_and_peer
+    relay.step(0.0)
+    relay.controller.note("a trip")
+    relay.step(0.1)
+    assert [len(report["events"]) for report in sent_to(peer)] == [0, 1]
+
+
+def test_a_client_that_asks_for_the_status_is_a_watcher(relay_and_peer):
+    relay, peer = relay_and_peer
+
+    async def reports_after_asking():
+        far = RemoteController(*await asyncio.open_connection(sock=peer.dup()))
+        listening = asyncio.create_task(far.listen())
+        relay.step(start_s := time.monotonic() + 60)
+        await until(lambda: far.alive)
+        far.status()
+        listening.cancel()
+        return reports_in_the_second_from(start_s + 0.1, relay, peer)
+
+    assert asyncio.run(reports_after_asking()) == 10
 
 
 def test_the_reply_follows_a_status_that_shows_the_command(relay_and_peer):

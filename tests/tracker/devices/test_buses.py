@@ -243,6 +243,40 @@ def test_dead_devices_leave_the_bus_to_the_living_and_are_noticed_on_return(addr
     assert [other.latest().value for other in others] == [41] * len(addresses)
 
 
+def test_sensors_of_one_period_share_a_waking_again_after_one_has_hurried():
+    world = SimpleNamespace(now_s=100.0, asked_s=[], wakings=0)
+
+    def read():
+        world.asked_s.append(world.now_s)
+        world.now_s += 0.001
+        return 0.0
+
+    def run(until_s):
+        world.asked_s, world.wakings = [], 0
+        while world.now_s < until_s:
+            wait_s = poller.poll()
+            world.wakings += wait_s > 0
+            world.now_s += wait_s
+        return len(world.asked_s), world.wakings
+
+    poller = Poller("bus", lambda: world.now_s, phase_s=0.007)
+    hurried = poller.add(read, 0.1)
+    poller.add(read, 0.1)
+    run(100.99)
+    hurried.period_s = lambda: 0.05
+    assert run(102.04) == (32, 21)
+    hurried.period_s = lambda: 0.1
+    run(102.99)
+    assert run(103.99) == (20, 10)
+
+
+def test_an_encoder_is_read_twice_a_tick_only_while_its_motor_runs(lgpio, tmp_path):
+    with open_hardware(settings_in(tmp_path), tmp_path) as hardware:
+        axes = hardware.azimuth, hardware.elevation
+        hardware.azimuth.motor.move_to(1_000_000)
+        assert [axis.encoder.period_s() for axis in axes] == [0.05, 0.1]
+
+
 def test_a_bug_in_a_driver_is_a_problem_sample():
     poller = Poller("bus", lambda: 7.0)
     sensor = poller.add(lambda: 1 / 0, 0.5)
