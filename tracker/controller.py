@@ -152,6 +152,7 @@ class Controller:
         outputs.switch_alarm()
         self._move(now_mono_s)
         self._state_writer.note_angles(azimuth.position.angle_deg, elevation.position.angle_deg)
+        self._state_writer.note_rests(azimuth.rested_steps, elevation.rested_steps)
         self._state_writer.write_if_due(now_mono_s)
 
     def snapshot(self) -> Snapshot:

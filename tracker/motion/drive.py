@@ -39,6 +39,7 @@ class Drive:
     """`angle_deg` is the best guess: for a stalled axis, where the encoder says it is stuck.
 
     While it is `waking`, its encoder or its driver has yet to answer, and that is no fault.
+    `rested_steps` is where it last stood with only its steps to go by.
     """
 
     def __init__(
@@ -56,6 +57,7 @@ class Drive:
         self.motor = hardware.motor
         self.angle_deg = math.nan
         self.condition = HEALTHY
+        self.rested_steps: int | None = None
         self._encoder = hardware.encoder
         self._alarm = switches.get(f"{name}_alarm", absent)
         self._at_min = switches.get(f"{name}_min", absent)
@@ -97,6 +99,8 @@ class Drive:
             self.condition, self._proving = HEALTHY, False
             return
 
+        if (position.encoder_lost or stuck_deg is not None) and not self.motor.moving:
+            self.rested_steps = self.motor.steps
         held = alarmed or lost
         self.condition = Condition(
             not (held or at_min or -1 in wrong_ways),

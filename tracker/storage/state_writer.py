@@ -20,6 +20,7 @@ class StateWriter:
         self._memory = memory
         self._due_mono_s = -math.inf
         self._angles_deg = (math.inf, math.inf)
+        self._rested_steps: tuple[int | None, ...] = ()
 
     def touch(self) -> None:
         """Something changed that must not be lost."""
@@ -29,6 +30,12 @@ class StateWriter:
         saved = self._angles_deg
         if abs(azimuth_deg - saved[0]) > SAVE_DEG or abs(elevation_deg - saved[1]) > SAVE_DEG:
             self._angles_deg = (azimuth_deg, elevation_deg)
+            self.touch()
+
+    def note_rests(self, *rested_steps: int | None) -> None:
+        """With no encoder to correct them, the errors of the saved angles add up over restarts."""
+        if rested_steps != self._rested_steps:
+            self._rested_steps = rested_steps
             self.touch()
 
     def write_if_due(self, now_mono_s: float) -> None:

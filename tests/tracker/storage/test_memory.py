@@ -47,10 +47,14 @@ def test_a_restart_with_no_encoders_escapes_from_the_remembered_angles():
     assert story.run(90).axes_deg == pytest.approx((0, 3.2), abs=1.1)
 
 
-def test_a_frozen_encoder_is_not_believed_afresh_after_a_restart():
+def test_restarts_neither_believe_a_frozen_encoder_afresh_nor_add_up_errors():
     story = Story.tracking().fault("encoder-frozen").run(200)
     before_deg = story.axes_deg
-    assert story.restart().run(100).axes_deg == pytest.approx(before_deg, abs=1.1)
+    for _ in range(5):
+        story.until(lambda: story.pulses == story.run(0.5).pulses, 10)
+        story.restart().run(20)
+    # The axes are tried again and again, by a move of 1.05°.
+    assert story.axes_deg == pytest.approx(before_deg, abs=1.2)
 
 
 @pytest.mark.parametrize(
