@@ -30,6 +30,9 @@ def test_bad_addresses_hold_up_no_other_and_get_their_alert_after_a_restart(
     with closing(Alerter(setup)) as alerter:
         run_until(alerter, lambda: well.posts and broken.asked > 1 and hung.asked)
         problem = alerter.problem
+        # A send that is still under way would rightly be made again. Only the hung one may be.
+        report = report_of(TRIPPED, next(CLOCK_S))
+        until(lambda: alerter.step(report, False) or list(alerter._sending) == [1])
     assert problem.startswith("alerts.urls[1] did not take a message.")
     assert well.posts[0]["title"] == f"{NAME}: flow-low needs a person"
     assert "Flow < 21 & falling." in well.posts[0]["message"]
