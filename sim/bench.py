@@ -3,17 +3,19 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from random import Random
+from itertools import count
 
 from safety.device_settings import PulseSettings
 from safety.pulse_rate import WINDOW_S, PulseRate
 from safety.readings import Sample
 from sim import probes
+from sim.noise import TimedNoise
 from sim.world import World
 from stepper.motor import Motor
 from tracker.ports import AxisHardware, Hardware, Sensor
 from tracker.settings.delays import encoder_times_s, read_every_s
 from tracker.settings.fitted import Fitted, by_quantity, fitted_sensors
+from tracker.settings.tables import TICK_S
 
 # The Pi has been up this long, so that nothing can rely on time starting at zero.
 BOOT_S = 1000.0
@@ -26,14 +28,15 @@ class Polled:
     def __init__(self, world: World, probe: Callable[[], float], every_s: float) -> None:
         self._world = world
         self._probe = probe
-        self._every_s = every_s - 1e-6
+        self._every_s = TICK_S * math.ceil(every_s / TICK_S - 1e-6)
         self._due_s = 0.0
         self._sample: Sample | None = None
 
     def latest(self) -> Sample | None:
         elapsed_s = self._world.elapsed_s
         if elapsed_s >= self._due_s:
-            self._due_s = elapsed_s + self._every_s
+            # At whole periods, so that a long tick does not shift the readings after it.
+            self._due_s = (math.floor(elapsed_s / self._every_s + 1e-5) + 1) * self._every_s - 1e-6
             try:
                 self._sample = Sample(self._probe(), BOOT_S + elapsed_s)
             except probes.Silent as why:
@@ -133,12 +136,13 @@ class Bench:
     def __init__(self, world: World, seed: int) -> None:
         self.card = Card(world)
         self._world = world
-        random = Random(seed)
+        noises = (TimedNoise(world, seed, sensor) for sensor in count())
         self._encoders = [
-            probes.EncoderProbe(world, shaft, random) for shaft in (world.azimuth, world.elevation)
+            probes.EncoderProbe(world, shaft, next(noises))
+            for shaft in (world.azimuth, world.elevation)
         ]
         self._probes = [
-            (fitted, probes.QUANTITIES[fitted.quantity](world, fitted.place, random))
+            (fitted, probes.QUANTITIES[fitted.quantity](world, fitted.place, next(noises)))
             for fitted in fitted_sensors(world.settings.sensors)
         ]
 

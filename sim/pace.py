@@ -3,19 +3,20 @@
 from collections.abc import Sequence
 
 from safety.temperature import DNI_FLOOR_FRACTION
+from sim.probes import THERMOCOUPLE_NOISE_C, THERMOCOUPLE_STEP_C
 from sim.world import World
 from stepper.motor import Motor
 from tracker.settings.budget import Budget
 
 # Whole seconds. With light on the cells, and without.
-LIT_STRIDE_S = 4
+LIT_STRIDE_S = 3
 DARK_STRIDE_S = 20
 # The real rate goes on for this long after anything has happened.
 SETTLE_S = 10.0
 # Following the sun never takes a longer move than this.
 MOVE_DEG = 0.1
 # Nearer to a limit than this, the sensors' noise decides when it trips.
-NEAR_K = 1.0
+NEAR_K = 5 * THERMOCOUPLE_NOISE_C + THERMOCOUPLE_STEP_C / 2
 NEAR_M_S = 0.25
 CLOUD_EDGE_W_M2 = 50.0
 # The sine of the sun's elevation below which the end of a wind stow costs no light.

@@ -26,8 +26,6 @@ QUADRANT_SKEW_S = 0.017
 CLOUD_SHIFT_DEG = 0.15
 # The share of random frames that pass an AMT21's two check bits.
 GARBAGE_PASSES = 0.25
-# The one reading of a long tick is the mean of the ten that its last second would have had.
-LONG_TICK_NOISE_COUNTS = 10**-0.5
 
 
 class Silent(Exception):  # noqa: N818
@@ -41,23 +39,20 @@ class EncoderProbe:
         self._count_deg = shaft.settings.count_deg
         self._period_deg = shaft.settings.encoder.period_deg
         self._slips = shaft.name == "elevation"
-        self._world, self._faults = world, world.faults
+        self._faults = world.faults
         self._shaft = shaft
         self._random = random
         self._frozen = f"encoder-frozen:{shaft.name}"
         self._garbage = f"encoder-garbage:{shaft.name}"
         self._reads_deg = shaft.errors.encoder_deg
-        self._count: float = round(self._reads_deg(shaft.angle_deg) / self._count_deg)
+        self._count = round(self._reads_deg(shaft.angle_deg) / self._count_deg)
 
     def __call__(self) -> float:
         active, random = self._faults.active, self._random
         if self._frozen not in active:
             disc_deg = self._shaft.angle_deg + self._slips * self._faults.encoder_slip_deg
             true_count = self._reads_deg(disc_deg) / self._count_deg
-            if self._world.in_long_tick:
-                self._count = random.gauss(true_count, LONG_TICK_NOISE_COUNTS)
-            else:
-                self._count = round(random.gauss(true_count, 1.0))
+            self._count = round(random.gauss(true_count, 1.0))
         if "serial-unplug" in active:
             raise Silent("the serial port is gone")
         angle_deg = self._count * self._count_deg

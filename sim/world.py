@@ -52,7 +52,6 @@ class World:
             self.shutter = Shutter(settings.shutter, "shutter-stuck" in self.faults.active)
         self._beat_s = -inf if settings.outputs.heartbeat else inf
         self._beam = 0.0
-        self._aimed_sun, self._aimed_until_s = (0.0, 0.0, 1.0), -inf
         self.flow_l_min = 0.0
         self.dni_w_m2, self.air_c, self._wind_m_s = weather.at(start_utc_s)
         model = model_of(settings.plant)
@@ -84,16 +83,14 @@ class World:
 
     @property
     def pointing_error_deg(self) -> float:
-        return off_axis_deg(self._lit_from)
+        return off_axis_deg(self.sun_seen)
 
     def weather_after(self, ahead_s: float) -> Conditions:
         return self._weather.at(self.utc_s + ahead_s)
 
     def lengthen_tick(self, until_s: float) -> None:
-        """A long tick stands for many short ones. Each would have been a heartbeat, and in each
-        the dish would have followed the sun. So the light comes from where the sun is now."""
+        """A long tick stands for many short ones, and each would have been a heartbeat."""
         self._beat_s = max(self._beat_s, until_s)
-        self._aimed_sun, self._aimed_until_s = self.sun, until_s
 
     def switch(self, name: str, on: bool) -> None:
         """Set one of the Pi's outputs."""
@@ -151,11 +148,8 @@ class World:
         if sun is None:
             raise RuntimeError("the world's sun is computed in line, so it cannot be late")
         self.sun = sun
-        self.sun_seen = self._lit_from = self.mount.see(sun)
-        self.in_long_tick = self.elapsed_s <= self._aimed_until_s
-        if self.in_long_tick:
-            self._lit_from = self.mount.see(self._aimed_sun)
-        self.receiver.illuminate(self._lit_from if sun[2] > SET_BELOW else None)
+        self.sun_seen = self.mount.see(sun)
+        self.receiver.illuminate(self.sun_seen if sun[2] > SET_BELOW else None)
         if self.shutter:
             self._beam = self.receiver.on_cell_fraction
             self.receiver.dim(self.shutter.passes)
