@@ -56,11 +56,11 @@ def _shield(settings: Config, warnings: list[str]) -> tuple[float | None, str]:
     """The budget does not rest on the tracer, so a plant that it refuses gets only a warning."""
     from api.shield import shield_words
     from sim.plants.catalogue import model_of
-    from sim.tracer.study import shield
+    from sim.tracer.study import checked_tracer, shield
 
     optics = model_of(settings.plant).optics
     try:
-        beam = shield(optics, settings)
+        beam = shield(checked_tracer(optics), settings)
     except SettingsError as error:
         warnings.append(f"The beam cannot be traced, so no shield is given. {error}")
         return None, ""

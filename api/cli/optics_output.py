@@ -36,8 +36,8 @@ class Report:
         self._optics = optics = (
             Linear(plant) if isinstance(plant, LinearPlant) else model_of(plant)
         ).optics
+        tracer, sun = study.checked_tracer(optics), above(error_deg)
         self._tables = tables = study.fine_tables(optics)
-        tracer, sun = tables.tracer, above(error_deg)
         self._map = flux_map(tracer, sun, MAP_PIXELS, MAP_RAYS_PER_PIXEL)
         self._light, self._shift_m = tables.traced(sun), beam(tracer, sun).shift_m
         self._cost = study.cost(tables)
@@ -46,7 +46,7 @@ class Report:
         if isinstance(plant, NipcPlant) and plant.cells == 1:
             self._arrays = study.likely_arrays(optics)
         self._off_sun = [study.off_sun(tracer, each) for each in OFF_SUN_DEG]
-        self._shield = study.shield(optics, settings)
+        self._shield = study.shield(tracer, settings)
         self._tube = (
             _tube(plant) if isinstance(plant, DishPlant) and plant.receiver == "tube" else None
         )

@@ -43,8 +43,13 @@ class OffSun(NamedTuple):
     peak_suns: float
 
 
+def checked_tracer(optics: Optics) -> Tracer:
+    tracer = Tracer(optics)
+    refuse_impossible(tracer)
+    return tracer
+
+
 def fine_tables(optics: Optics) -> LightTables:
-    refuse_impossible(Tracer(optics))
     # Each ray costs more if it must look for a neighbour in its way.
     obstructed = optics.flaws.shading or optics.flaws.blocking
     return LightTables(optics, CURVE_RAYS // (3 if obstructed else 1))
@@ -73,8 +78,6 @@ def off_sun(tracer: Tracer, error_deg: float) -> OffSun:
     return OffSun(error_deg, shift_m, reach_m, peak_suns(tracer, sun))
 
 
-def shield(optics: Optics, settings: Settings) -> OffSun:
+def shield(tracer: Tracer, settings: Settings) -> OffSun:
     """The beam of a dish that has just arrived where it waits, beside the sun."""
-    tracer = Tracer(optics)
-    refuse_impossible(tracer)
     return off_sun(tracer, min(60.0, KeepOut.from_settings(settings).rest_deg))
