@@ -86,7 +86,9 @@ class World:
         return off_axis_deg(self.sun_seen)
 
     def weather_after(self, ahead_s: float) -> Conditions:
-        return self._weather.at(self.utc_s + ahead_s)
+        """With the gust that a fault holds now."""
+        dni_w_m2, air_c, wind_m_s = self._weather.at(self.utc_s + ahead_s)
+        return Conditions(dni_w_m2, air_c, max(wind_m_s, self.faults.gust_m_s))
 
     def lengthen_tick(self, until_s: float) -> None:
         """A long tick stands for many short ones, and each would have been a heartbeat."""
