@@ -115,6 +115,7 @@ CAUSES: dict[str, Cause] = {
     "no-light": Cause(WARN, 0, "The dish tracks, but nothing shows light on the receiver"),
     "far-off": Cause(WARN, 0, "A search or a scan found the sun far from where it was expected"),
     "freeze": Cause(WARN, 600, "The coolant or the receiver is within 3 K of freezing"),
+    "long-wait": Cause(WARN, 0, "Nothing has tripped, but the dish has waited 45 s to track"),
     "move-overdue": Cause(WARN, 0, "Parking or stowing takes too long"),
     "api-port": Cause(WARN, 0, "The API is off, because its port cannot be opened"),
     "api-token": Cause(WARN, 0, "The API is off, because its token cannot be used"),

@@ -11,8 +11,8 @@ from safety.settings import LimitSettings, ReceiverSettings
 # Light that any working sensor must notice, as a level and as a step.
 LIT_W_M2 = 200.0
 LIGHT_STEP_W_M2 = 300.0
-# How long the light must have been low before a step counts.
-BEFORE_STEP_S = 5.0
+# A step may take this long, and counts only if the light was low for as long before it.
+STEP_S = 5.0
 # A quiet sensor may rest while its light and its coolant change it by less than this.
 MUST_SHOW_K = 1.5
 # A noisy one never rests. It shows by swinging to both sides of a value within a few samples.
@@ -107,12 +107,13 @@ class CellSensor:
             return False
         history.append((mono_s, temp_c, light_w_m2))
         step_mono_s = mono_s - self._limits.cell_answer_s
-        while history[0][0] < step_mono_s - BEFORE_STEP_S:
+        while history[0][0] < step_mono_s - 2 * STEP_S:
             history.popleft()
-        first_mono_s, _, before_w_m2 = history[0]
-        bright_w_m2 = before_w_m2 + LIGHT_STEP_W_M2
-        if light_w_m2 < bright_w_m2 or first_mono_s >= step_mono_s:
+        low_until_mono_s = history[0][0] + STEP_S
+        if light_w_m2 < history[0][2] + LIGHT_STEP_W_M2 or low_until_mono_s > step_mono_s:
             return False
+        before_w_m2 = max(light for then_s, _, light in history if then_s < low_until_mono_s)
+        bright_w_m2 = before_w_m2 + LIGHT_STEP_W_M2
         if any(then_s >= step_mono_s and light < bright_w_m2 for then_s, _, light in history):
             return False
         temps_c = [temp for _, temp, _ in history]

@@ -24,7 +24,10 @@ SHUTTER_PROOF = "the shutter to be proven"
 
 
 class Inputs(NamedTuple):
-    """One tick's latest samples and switches, and what the controller is doing."""
+    """One tick's latest samples and switches, and what the controller is doing.
+
+    A dish `may_face_sun` without permission, as after a restart there, until it has moved away.
+    """
 
     flow: Sample | None
     cell_temps: Sequence[Sample | None]
@@ -43,6 +46,7 @@ class Inputs(NamedTuple):
     shutter_closed: bool = False
     output_w: float = math.nan
     speed_share: float = 1.0
+    may_face_sun: bool = False
 
 
 class Interlocks:
@@ -114,6 +118,7 @@ class Interlocks:
             self.dni_w_m2,
             inputs.on_sun,
             inputs.near_sun,
+            inputs.may_face_sun and not inputs.shutter_closed,
             self.flow.proven,
             now_mono_s,
             found,

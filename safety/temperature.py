@@ -73,6 +73,7 @@ class TemperatureRules:
         dni_w_m2: float,
         on_sun: bool,
         near_sun: bool,
+        maybe_lit: bool,
         flowing: bool,
         now_mono_s: float,
         found: Findings,
@@ -88,11 +89,13 @@ class TemperatureRules:
         if self.coolant is not None and self.coolant.valid:
             coolant_c = self.coolant.value
             floor_c = floor_c if on_sun else coolant_c
+        # Light that was there all along must not be taken for a step.
+        light_w_m2 = math.nan if maybe_lit else dni_w_m2 * on_sun
         for index, cell in enumerate(self.cells):
             if cell.channel.update(cell_samples[index], now_mono_s):
                 news = True
                 self._per_sensor[index] = {}
-                cell.check(dni_w_m2 * on_sun, near_sun, floor_c, coolant_c, self._per_sensor[index])
+                cell.check(light_w_m2, near_sun, floor_c, coolant_c, self._per_sensor[index])
             elif fault := cell.channel.fault(now_mono_s):
                 found.setdefault("cell-sensor", fault)
             found.update(self._per_sensor[index])

@@ -15,7 +15,7 @@ from tracker.avoidance.resting import RestingPlaces
 from tracker.cooling.meters import Meters
 from tracker.cooling.outputs import Outputs
 from tracker.cooling.pump_and_fan import Cooling
-from tracker.decision import Situation, decide
+from tracker.decision import SUN_IN_TRAVEL, Situation, decide
 from tracker.guiding.follower import Follower
 from tracker.guiding.guide import Guide
 from tracker.guiding.horizon import Horizon
@@ -43,6 +43,8 @@ NEAR_DEG = 3.0
 FIRST_LOOK_S = 2.0
 # Low enough that a blind homing run is over before sunrise.
 NIGHT_DEG = -4.0
+# Longer than any proof before the light takes, and shorter than an alert needs to count as over.
+LONG_WAIT_S = 45.0
 
 # The situation seldom changes from one tick to the next.
 _decide = lru_cache(maxsize=1)(decide)
@@ -121,6 +123,7 @@ class Controller:
         self._mains_lost = hardware.switches.get("mains_lost", absent)
         self._shutter_closed = hardware.switches.get("shutter_closed", absent)
         self._overdue = Lasting(self.places.longest_move_s)
+        self._long_wait = Lasting(LONG_WAIT_S)
         self._resting_places: Sequence[Pose] = ()
         self._heartbeat = hardware.outputs.get("heartbeat")
         self._beat = False
@@ -260,6 +263,7 @@ class Controller:
             self._shutter_closed(),
             self.meters.power.value if self.meters.power.valid else math.nan,
             self.mount.elevation.motor.speed_share,
+            not self.permitted and not self.separation_deg >= LIT_DEG,
         )
         self.interlocks.check(inputs, now_mono_s, found)
         self.meters.read(now_mono_s)
@@ -275,6 +279,8 @@ class Controller:
             found["move-overdue"] = (
                 f"The dish is not parked or stowed after {self.places.longest_move_s:.0f} s."
             )
+        if self._long_wait.update(self.waiting_for not in ("", SUN_IN_TRAVEL), now_mono_s):
+            found["long-wait"] = f"The dish cannot track, as it still waits for {self.waiting_for}."
         self.latch.update(found, now_mono_s, self.locator.utc_s)
         for name in self.interlocks.withdrawn:
             self.latch.withdraw(name, self.locator.utc_s - MAINS_REPORT_S - 1)

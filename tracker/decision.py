@@ -5,6 +5,8 @@ from typing import NamedTuple
 from safety.causes import FAULT, PARK, STOP, STOW, Response
 from tracker.messages.commands import Wish
 
+SUN_IN_TRAVEL = "the sun to come within the travel"
+
 
 class Situation(NamedTuple):
     """`responses` are those that the standing trips call for.
@@ -59,5 +61,5 @@ def _still_missing(now: Situation) -> str:
     if not now.sun_is_precise:
         return "the sun's path to be computed"
     if not now.sun_within_travel:
-        return "the sun to come within the travel"
+        return SUN_IN_TRAVEL
     return now.interlocks_wait_for

@@ -98,13 +98,13 @@ def test_dni_is_unknown_outside_its_range(dni, known):
     [
         ({"flow": 0}, 2, "flow-low"),
         ({"cell": 62}, 9, "cell-hot"),
-        ({"on_sun": True}, 21, "cell-frozen"),
+        ({"on_sun": True}, 22, "cell-frozen"),
         ({"coolant_temp": 51}, 40, "sensors-disagree"),
         ({"wind": 20}, 2, "wind"),
     ],
 )
 def test_each_input_reaches_its_rule(changes, seconds, cause):
-    assert cause in Plant().run(4).run(seconds, **changes).found
+    assert cause in Plant().run(6).run(seconds, **changes).found
 
 
 def test_a_stow_from_before_the_restart_is_handed_on():
@@ -152,6 +152,13 @@ def test_the_meter_is_doubted_only_while_the_pump_is_off():
 def test_light_that_comes_slowly_is_handed_on():
     plant = Plant().run(4).run(10, cell=42, near_sun=True)
     assert plant.run(21, cell=42, on_sun=True).found == {}
+
+
+@pytest.mark.parametrize(("facing", "shut"), [(False, False), (True, False), (True, True)])
+def test_a_dish_that_may_face_the_sun_is_known_to_be_dark_only_behind_its_shutter(facing, shut):
+    plant = Plant().run(14, may_face_sun=facing, shutter_closed=shut)
+    found = plant.run(21, on_sun=True, may_face_sun=False, shutter_closed=False).found
+    assert ("cell-frozen" in found) == (shut or not facing)
 
 
 def test_light_waits_for_the_shutter_last_of_all():

@@ -23,6 +23,7 @@ class Block:
             "dni": NAN,
             "on_sun": True,
             "near_sun": False,
+            "maybe_lit": False,
             "flowing": True,
         }
 
@@ -127,14 +128,14 @@ def test_only_a_new_sample_is_news():
     rules = Block(has_coolant=True).rules
     cell, coolant = Sample(41, START_S), Sample(35, START_S)
     ticks = [(None, None), (cell, None), (cell, None), (cell, coolant), (cell, coolant)]
-    news = [rules.check([a], b, NAN, False, False, True, START_S, {}) for a, b in ticks]
+    news = [rules.check([a], b, NAN, False, False, False, True, START_S, {}) for a, b in ticks]
     assert news == [False, True, False, True, False]
 
 
 def test_a_reader_that_dies_trips_even_if_it_hands_out_copies():
     rules = Block().rules
     found = [
-        list(verdict(rules.check, [Sample(41, START_S)], None, 0, False, False, True, now_s))
+        list(verdict(rules.check, [Sample(41, START_S)], None, 0, False, False, False, True, now_s))
         for now_s in (1000, 1003, 1003.01)
     ]
     assert found == [[], [], ["cell-sensor"]]
@@ -294,11 +295,17 @@ def test_a_reading_must_answer_a_step_of_light(step_w_m2, answer_c, trips):
 
 
 @pytest.mark.parametrize(
-    ("ago_s", "trips"), [(20, False), (20.01, True), (25, True), (25.01, False)]
+    ("ago_s", "trips"), [(24.99, False), (25, True), (25.01, True), (30, True), (30.01, False)]
 )
-def test_the_dark_before_a_step_must_be_recent(ago_s, trips):
+def test_the_dark_before_a_step_must_have_begun_neither_too_late_nor_too_early(ago_s, trips):
     block = Block().read(30, dni=0).read(30, dni=900, after_s=ago_s - 19).read(30, after_s=19)
     assert block.causes == ["cell-frozen"] * trips
+
+
+@pytest.mark.parametrize(("dip_s", "trips"), [(1, False), (4, False), (5, True)])
+def test_a_short_shadow_is_no_step_of_light(dip_s, trips):
+    block = Block().read(30, dni=900, times=40).read(30, dni=0, times=dip_s)
+    assert block.read(30, dni=900, times=40).causes == ["cell-frozen"] * trips
 
 
 @pytest.mark.parametrize("dni", [0, NAN])
@@ -387,6 +394,13 @@ def test_a_rise_counts_as_an_answer_only_beside_the_sun_even_just_after_a_start(
     block = Block().through(30, *[35] * 10, dni=900, on_sun=False, near_sun=near_sun)
     block.read(35, on_sun=True, near_sun=False, times=21)
     assert block.causes == ([] if near_sun else ["cell-frozen"])
+
+
+@pytest.mark.parametrize("maybe_lit", [False, True])
+def test_light_that_may_have_been_there_all_along_is_no_step(maybe_lit):
+    block = Block().read(35, dni=900, on_sun=False, maybe_lit=maybe_lit, times=10)
+    block.read(35, on_sun=True, maybe_lit=False, times=21)
+    assert block.causes == ([] if maybe_lit else ["cell-frozen"])
 
 
 @pytest.mark.parametrize(("lit_k", "cool_down_k"), [(-1, 1), (3, 3), (12, 5), (None, 5)])

@@ -18,6 +18,14 @@ def test_devices_may_wake_after_the_daemon(fault):
 
 
 @pytest.mark.parametrize("fault", ["serial-unplug", "driver-alarm"])
+@pytest.mark.parametrize("late_s", [2, 2.5, 4])
+def test_they_may_also_be_late_after_a_restart_on_the_sun(fault, late_s):
+    story = Story.tracking(VEGAS, profile="dish").run(100)
+    story.fault("restart", 5).fault(fault, 1 + late_s, after_s=4).run(60)
+    assert (story.tripped, story.lit) == ([], True)
+
+
+@pytest.mark.parametrize("fault", ["serial-unplug", "driver-alarm"])
 def test_one_that_never_wakes_gets_no_light_and_trips(fault):
     story = Story(faults=[f"{fault}@0"], axes_deg="beside the sun").run(12)
     assert story.trips
