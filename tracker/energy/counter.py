@@ -45,6 +45,7 @@ class EnergyCounter:
         self._stretch: Stretch | None = None
         self._today = ""
         self._sampled_mono_s = self._stored_mono_s = -math.inf
+        self._counted_mono_s = math.inf
 
     def __enter__(self) -> Self:
         return self
@@ -77,6 +78,7 @@ class EnergyCounter:
         stretch = self._stretch
         unbroken = 0 < passed_s < BREAK_S and now.clock_trusted
         if stretch and unbroken and abs(now.utc_s - stretch.to_utc_s) < BREAK_S:
+            self._counted_mono_s = now.mono_s
             self._add(stretch, now, passed_s)
         else:
             self._end_stretch()
@@ -87,7 +89,11 @@ class EnergyCounter:
             self._store()
         # With a wrong clock, neither the date nor the sun is known. The ledger fills the gap.
         if self._stretch is None and now.clock_trusted:
-            self._stretch = Stretch(self._today, now.utc_s, now.utc_s)
+            after_s = now.mono_s - self._counted_mono_s
+            self._stretch = Stretch(
+                self._today, now.utc_s, now.utc_s, after_s if after_s >= 0 else None
+            )
+            self._counted_mono_s = now.mono_s
 
     def _add(self, stretch: Stretch, now: Snapshot, passed_s: float) -> None:
         stretch.to_utc_s, gain = now.utc_s, stretch.gain

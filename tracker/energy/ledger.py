@@ -17,11 +17,15 @@ WAITING_MAX = 7 * 24 * 60
 
 @dataclass
 class Stretch:
-    """A time within one day that was counted without a break."""
+    """A time within one day that was counted without a break.
+
+    `after_s` is the break before it by the monotonic clock, or None for the first of a run.
+    """
 
     date: str
     from_utc_s: float
     to_utc_s: float
+    after_s: float | None
     gain: Gain = field(default_factory=Gain)
 
 
@@ -35,7 +39,6 @@ class Ledger:
         self.problem = ""
         self._path = path
         self._hours = hours
-        self._until_utc_s: float | None = None
         self._batch: deque[Stretch] = deque(maxlen=WAITING_MAX)
 
     def store(self, today: str) -> None:
@@ -56,19 +59,20 @@ class Ledger:
     def _store(self, today: str) -> None:
         with database.writing(self._path) as db:
             stored_utc_s = database.counted_until_utc_s(db)
-            until_utc_s = self._until_utc_s or stored_utc_s
             for stretch in self._batch:
+                # A step of the wall clock is no time that has passed.
+                after_s = stretch.after_s
+                until_utc_s = stored_utc_s if after_s is None else stretch.from_utc_s - after_s
                 gains = self._missed(until_utc_s, stretch.from_utc_s)
                 # At night there is nothing to add, and the card is spared the write.
                 if gains or stretch.gain != Gain() or stored_utc_s is None:
                     database.add(db, gains, stretch.from_utc_s)
                     database.add(db, {stretch.date: stretch.gain}, stretch.to_utc_s)
-                until_utc_s = stretch.to_utc_s
             status = EnergyStatus(
                 str(self._hours.zone), database.day(db, today), database.total(db)
             )
         self._batch.clear()
-        self.status, self._until_utc_s = status, until_utc_s
+        self.status = status
 
     def _missed(self, from_utc_s: float | None, to_utc_s: float) -> dict[str, Gain]:
         """Sun that passed while nothing counted is lost time, or a dead Pi would score 100 %."""

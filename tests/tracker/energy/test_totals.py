@@ -107,6 +107,15 @@ def test_a_power_that_is_unknown_or_negative_adds_nothing(tmp_path):
     assert (counter.status.total.electric_kwh, counter.status.total.heat_kwh) == (0, 0)
 
 
+@pytest.mark.parametrize("wrong_s", [-86_400, 3 * 86_400])
+def test_a_wrong_clock_that_was_trusted_for_a_while_loses_no_time(tmp_path, wrong_s):
+    with counter_in(tmp_path) as counter:
+        for at_s in range(0, 1200, 5):
+            shown_s = MORNING_S + at_s + wrong_s * (600 <= at_s < 720)
+            counter.count(tracking()._replace(utc_s=shown_s, mono_s=at_s))
+    assert counter.status.total.possible_s == pytest.approx(1200, abs=10)
+
+
 def test_days_without_the_controller_or_its_clock_are_lost(tmp_path):
     with counter_in(tmp_path) as counter:
         count(counter, MORNING_S, 100)
