@@ -38,6 +38,7 @@ class Recoverer:
         self._try_out = try_out
         self._since_mono_s: dict[str, float] = {}
         self._tripped_mono_s: dict[str, float] = {}
+        self._in_outage: set[str] = set()
         self._now_mono_s = 0.0
         self._held = False
 
@@ -67,6 +68,7 @@ class Recoverer:
         # A try without mains would be wasted, and nothing moves while a person is awaited.
         self._held = "mains-lost" in names or any(map(self.needs_person, names))
         self._since_mono_s = {n: s for n, s in self._since_mono_s.items() if n in names}
+        self._in_outage = {n for n in names if n in self._in_outage or "mains-lost" in names}
         for name in names:
             self._tripped_mono_s[name] = now_mono_s
             if recovery := self._recovery(name):
@@ -95,13 +97,15 @@ class Recoverer:
         if self._held or name not in self._since_mono_s or (standing and not recovery.tries):
             self._since_mono_s[name] = self._now_mono_s
         elif self._left_s(name, recovery) <= 0:
-            self.used[name] = self.used.get(name, 0) + 1
+            # A pump that is slow to start after a loss of mains is not a pump that keeps failing.
+            if standing or name not in self._in_outage:
+                self.used[name] = self.used.get(name, 0) + 1
             del self._since_mono_s[name]
             if not standing or self._try_out(name):
                 self._latch.clear(name)
 
     def _give_up(self, name: str) -> None:
         message = self._latch.trips[name].message
-        words = f" All {self.used[name]} tries have failed."
+        words = f" All {self.used[name]} tries are used up, for it failed again after each."
         if not message.endswith(words):  # Say it once, even over a restart.
             self._latch.reword(name, message + words)

@@ -8,7 +8,7 @@ import pytest
 from sim.as_built import IDEAL
 from sim.faults import parse_fault
 from sim.settings import SimSettings
-from sim.simulation import Simulation
+from sim.simulation import TICKS_PER_S, Simulation
 from sim.weather.conditions import Conditions
 from tracker.messages.commands import Command
 from tracker.settings.file import from_table
@@ -150,6 +150,8 @@ class Story:
         fault = parse_fault(f"{name}@0" + (f"+{lasting_s}" if lasting_s else ""))
         now_s = self.world.elapsed_s
         self.world.faults.add(fault._replace(start_s=now_s + after_s), now_s)
+        # A long tick that was planned without this fault could pass it by.
+        self.sim._ticks = min(self.sim._ticks, int(now_s * TICKS_PER_S + 1e-6) + 1)
         return self
 
     def mend(self):

@@ -12,6 +12,8 @@ from tracker.messages.energy import in_words
 
 # After a restart or a reset, a cause that is still there shows again within this time.
 OVER_AFTER_S = 60.0
+# A trip is withdrawn if a UPS reports a moment later that the mains has gone.
+WITHDRAWN_S = 2.0
 LASTING_QUIET_S = 12 * 3600.0
 RESTART_QUIET_S = 3600.0
 LASTING = "lasting"
@@ -63,7 +65,7 @@ class Watch:
             if cause["latched"]:
                 text = f"{cause['message']} The dish will not track until someone resets it."
                 alert = Alert("failure", f"{name} needs a person", text)
-                yield name, Matter(cause["time_utc"], 0.0, alert)
+                yield name, Matter(cause["time_utc"], WITHDRAWN_S, alert)
             elif row.response is WARN:
                 yield name, Matter(LASTING, lasting_s, _warning(name, cause["message"]))
             else:
@@ -93,6 +95,9 @@ class Watch:
 
     def _over(self, present: set[str], status: Message, now_mono_s: float) -> Iterator[Alert]:
         told = self._record.told
+        # After a restart, a trip that still holds the dish back may go by this name.
+        if "long-wait" in present:
+            present = {*present, *told}
         self._gone_mono_s = {
             key: self._gone_mono_s.get(key, now_mono_s) for key in told if key not in present
         }

@@ -8,7 +8,7 @@ from safety.recovery import Outlook, Recoverer
 from tests.safety.plant import START_S
 
 RETURNS, RESTS, TRIES = "cell-sensor", "cell-hot", "flow-low"
-GIVEN_UP = "Seen. All 3 tries have failed."
+GIVEN_UP = "Seen. All 3 tries are used up, for it failed again after each."
 
 
 class Alone:
@@ -112,6 +112,16 @@ def test_a_wait_begins_again_after_a_loss_of_mains():
     dish = Alone().see(TRIES).see(TRIES, "mains-lost", after_s=1000).see(TRIES, after_s=60)
     assert dish.state == ([TRIES, "mains-lost"], {})
     assert dish.see(TRIES).rule.outlook(TRIES).resumes_in_s == 59
+
+
+@pytest.mark.parametrize("stays", [False, True])
+def test_a_trip_that_came_and_went_with_a_loss_of_mains_uses_no_try(stays):
+    dish, left = Alone().see(TRIES, "mains-lost"), [TRIES] * stays
+    assert dish.see(*left, after_s=61).see(*left, after_s=60).state == (
+        left,
+        dict.fromkeys(left, 1),
+    )
+    assert dish.see().see(TRIES).see(after_s=300).rule.used == {TRIES: 1}
 
 
 def test_other_causes_that_pass_hold_nothing_up():

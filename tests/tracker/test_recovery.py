@@ -64,7 +64,7 @@ def test_a_fault_that_stays_ends_latched_and_a_restart_gives_no_tries_back(fault
     assert [cause.tries_left for cause in story.restart().run(20).status.causes] == [1]
     (cause,) = story.run(1900).status.causes
     assert (cause.latched, story.world.relays["alarm"], story.lit_s) == (True, True, 0)
-    assert sum("All 3 tries have failed" in event for event in story.events) == 1
+    assert sum("All 3 tries are used up" in event for event in story.events) == 1
     assert not story.mend().restart().run(2500).lit
     story.command("reset")
     assert back_on_the_sun(story.run(200))
@@ -89,6 +89,13 @@ def test_a_jam_that_lets_go_is_tried_in_the_dark_and_tracking_resumes():
 def test_a_long_loss_of_mains_uses_up_no_tries():
     story = Story.tracking(fast=True, **ON).fault("pump-stop", 3000).fault("mains-loss", 2970, 30)
     assert back_on_the_sun(story.run(3300))
+
+
+def test_nor_do_brown_outs_after_which_the_pump_is_slow():
+    story = Story.tracking(fast=True, **ON)
+    for _ in range(4):
+        assert back_on_the_sun(story.fault("mains-loss", 2).fault("pump-stop", 22).run(200))
+    assert "flow-low" in story.tripped
 
 
 @pytest.mark.parametrize("fault", ["estop", "limit-switch", "encoder-slip=20", "stop"])

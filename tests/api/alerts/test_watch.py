@@ -45,7 +45,23 @@ def test_a_pump_that_keeps_failing_is_one_alert_when_its_tries_are_used_up():
             owner.sees(as_sent(story.run(100).status), 100)
     (alert,) = owner.alerts
     assert alert.title == "flow-low needs a person"
-    assert "tries have failed" in alert.text
+    assert "tries are used up" in alert.text
+
+
+def test_a_trip_that_a_late_ups_explains_calls_for_nobody():
+    story, owner = Story.tracking().fault("pump-stop", 30).fault("mains-loss", 27, 3), Owner()
+    assert owner.follows(story, 20) == []
+    assert story.tripped == ["flow-low", "mains-lost"]
+
+
+def test_a_dish_that_stays_too_warm_over_a_restart_is_not_called_well():
+    story = Story("2027-06-21T09:00-08:00", profile="dish", plant={"inlet_c": 45}, fast=True)
+    owner = Owner(alerts={"waiting_s": 5, "lasting_s": 60})
+    assert owner.follows(story.run(600), 10) == ["cell-margin lasts"]
+    story.sky.dni_w_m2 = 1100
+    assert owner.follows(story.restart(), 130) == ["warning long-wait"]
+    assert "cool enough" in owner.alerts[-1].text
+    assert not story.lit
 
 
 def test_a_windy_or_hot_hour_is_no_news_but_a_lost_clock_is():
