@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from safety.temperature import DNI_FLOOR_FRACTION
+from safety.readings import SENTINEL_APPROACH
+from safety.temperature import DNI_FLOOR_FRACTION, SENTINELS_C
 from sim.probes import THERMOCOUPLE_NOISE_C, THERMOCOUPLE_STEP_C
 from sim.world import World
 from stepper.motor import Motor
@@ -33,6 +34,7 @@ class Pace:
         ]
         self._seen: object = None
         self._busy_until_s = 0.0
+        self._then_s, self._then_c = -1.0, self._temps_c()
 
     def stride_s(
         self, motors: Sequence[Motor], condition: object, waits: bool, wind_stowed: bool
@@ -48,12 +50,30 @@ class Pace:
         stride_s = LIT_STRIDE_S if on_sun else DARK_STRIDE_S
         fault_is_near = world.faults.next_change_s <= world.elapsed_s + stride_s
         if (
-            world.elapsed_s < self._busy_until_s
+            self._crosses_a_sentinel(stride_s)
+            or world.elapsed_s < self._busy_until_s
             or fault_is_near
             or self._near_a_limit(stride_s, wind_stowed)
         ):
             return 0
         return stride_s
+
+    def _temps_c(self) -> tuple[float, ...]:
+        return *self._world.receiver.sensed_c, self._world.receiver.coolant_c
+
+    def _crosses_a_sentinel(self, stride_s: float) -> bool:
+        """A reading such as 0 °C is believed only if the one before it was near."""
+        now_s, temps_c = self._world.elapsed_s, self._temps_c()
+        strides = stride_s / (now_s - self._then_s)
+        steps_k = [
+            abs(now - then) * strides for now, then in zip(temps_c, self._then_c, strict=True)
+        ]
+        self._then_s, self._then_c = now_s, temps_c
+        return any(
+            step_k + NEAR_K > SENTINEL_APPROACH and abs(temp_c - sentinel_c) < 2 * step_k + NEAR_K
+            for temp_c, step_k in zip(temps_c, steps_k, strict=True)
+            for sentinel_c in SENTINELS_C
+        )
 
     def _near_a_limit(self, stride_s: float, wind_stowed: bool) -> bool:
         world, limits, receiver = self._world, self._settings.limits, self._settings.receiver

@@ -79,6 +79,9 @@ class Tally:
         if not controller or (controller, controller.last_event_id) == self._last_event:
             return
         self._last_event, now = (controller, controller.last_event_id), controller.snapshot()
+        for name in self._causes.keys() - {trip.name for trip in now.causes}:
+            if name in controller.interlocks.withdrawn:
+                self._withdraw(name)
         for trip, outlook in now.causes.items():
             record = TripRecord(
                 trip.name, iso_utc(world.utc_s), round(world.elapsed_s, 3), trip.message
@@ -89,7 +92,16 @@ class Tally:
                 self._causes[trip.name] = True
                 self.person_needed.append(record)
         self._causes = {trip.name: outlook.needs_person for trip, outlook in now.causes.items()}
-        self._first_trip = now.trips[0].name if now.trips else ""
+        waits = "long-wait" if "long-wait" in self._causes else ""
+        self._first_trip = now.trips[0].name if now.trips else waits
+
+    def _withdraw(self, name: str) -> None:
+        """Another cause has explained this trip after all."""
+        record = next(each for each in reversed(self.trips) if each.name == name)
+        self.trips.remove(record)
+        if record in self.person_needed:
+            self.person_needed.remove(record)
+        del self._causes[name]
 
     def error_deg(self, percentile: float) -> float | None:
         if not self.errors_deg:

@@ -65,8 +65,8 @@ class Simulation:
         self._ticks = 0
         self._motors: tuple[tuple[Motor, Rotor], ...] = ()
         self._paused_s = 0.0
-        self._budget = plant_budget(settings)
-        self._pace = Pace(self.world, self._budget) if fast else None
+        self.budget = plant_budget(settings)
+        self._pace = Pace(self.world, self.budget) if fast else None
         self.model_keeper: ModelKeeper | None = None
 
     @property
@@ -148,7 +148,7 @@ class Simulation:
                 (hardware.elevation.motor, world.elevation.rotor),
             )
             self.model_keeper = ModelKeeper(world.settings, self._state_dir)
-            self.controller = Controller(self._budget, hardware, now_mono_s, self.model_keeper)
+            self.controller = Controller(self.budget, hardware, now_mono_s, self.model_keeper)
             self.operator = Operator(self.controller)
         self.controller.tick(now_mono_s)
 

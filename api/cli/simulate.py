@@ -138,6 +138,9 @@ def simulate(
         settings, built = settings.with_12_bit_encoders(), rough(seed)
     simulation = Simulation(settings, sky, start_utc_s, faults, seed, None, state_dir, built, fast)
     print_plant_notes(settings.plant)
+    if objections := simulation.budget.objections:
+        notes.append(f"`sunward check` refuses these settings. {objections[0]}")
+        print(f"Note: {notes[-1]}", file=sys.stderr)
     try:
         with ExitStack() as stack:
             records = None

@@ -49,6 +49,31 @@ def test_frost_shows_among_the_warnings(sunward, tmp_path):
     assert [warning["name"] for warning in sunward(line).json["warnings"]] == ["freeze"]
 
 
+@pytest.mark.parametrize("air_c", [-4, -9, -15])
+def test_a_cold_receiver_that_warms_through_zero_trips_at_neither_rate(sunward, tmp_path, air_c):
+    rows = "".join(f"2027-03-01T{hour}:00-08:00,800,{air_c},1\n" for hour in (10, 11))
+    (tmp_path / "cold.csv").write_text(f"time,dni,temp_air,wind_speed\n{rows}")
+    line = f"simulate --profile dish --weather {tmp_path}/cold.csv --start 2027-03-01T10:00-08:00"
+    assert sunward(f"{line} --hours 0.05 --fast --json").json["trips"] == []
+
+
+def test_a_trip_that_a_late_ups_explains_is_not_listed(sunward):
+    faults = "--fault pump-stop@100+30 --fault mains-loss@101.5+28.5"
+    found = sunward(f"simulate {MORNING} --hours 0.04 --fast {faults} --json").json
+    assert ([trip["name"] for trip in found["trips"]], found["person_needed"]) == (
+        ["mains-lost"],
+        [],
+    )
+
+
+def test_it_says_why_a_dish_with_unsafe_settings_waits(sunward, tmp_path):
+    (tmp_path / "warm.toml").write_text('profile = "dish"\nplant.inlet_c = 45\n')
+    line = f"simulate --config {tmp_path}/warm.toml --start 2027-06-21T09:00-08:00 --fast --json"
+    found = sunward(f"{line} --fault restart@600+5").json
+    assert next(iter(found["hours_lost"])) == "long-wait"
+    assert "`sunward check` refuses" in found["notes"][0]
+
+
 @pytest.mark.parametrize("options", ["--days 1 --hours 1", "--days 0", "--upsets-per-day -1"])
 def test_a_bad_length_or_rate_is_refused(sunward, options):
     assert sunward(f"simulate {options}").code == 2
