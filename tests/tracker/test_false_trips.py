@@ -76,6 +76,14 @@ def test_water_may_be_freezing_at_the_start(seed):
     assert story.status.readings["coolant_temp"].valid
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_frozen_receiver_may_warm_through_zero_between_two_long_ticks(seed):
+    night = "2027-03-01T01:00-08:00"
+    assert (
+        Story(night, profile="dish", sky=Sky(0, -12), seed=seed, fast=True).run(400).tripped == []
+    )
+
+
 def test_a_sensor_that_reads_zero_in_warm_weather_is_still_a_fault():
     assert Story(faults=["temp-zero@0"]).run(15).trips == ["cell-sensor"]
 

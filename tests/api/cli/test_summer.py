@@ -49,14 +49,6 @@ def test_frost_shows_among_the_warnings(sunward, tmp_path):
     assert [warning["name"] for warning in sunward(line).json["warnings"]] == ["freeze"]
 
 
-@pytest.mark.parametrize("air_c", [-4, -9, -15])
-def test_a_cold_receiver_that_warms_through_zero_trips_at_neither_rate(sunward, tmp_path, air_c):
-    rows = "".join(f"2027-03-01T{hour}:00-08:00,800,{air_c},1\n" for hour in (10, 11))
-    (tmp_path / "cold.csv").write_text(f"time,dni,temp_air,wind_speed\n{rows}")
-    line = f"simulate --profile dish --weather {tmp_path}/cold.csv --start 2027-03-01T10:00-08:00"
-    assert sunward(f"{line} --hours 0.05 --fast --json").json["trips"] == []
-
-
 def test_a_trip_that_a_late_ups_explains_is_not_listed(sunward):
     faults = "--fault pump-stop@100+30 --fault mains-loss@101.5+28.5"
     found = sunward(f"simulate {MORNING} --hours 0.04 --fast {faults} --json").json
