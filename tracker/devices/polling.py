@@ -16,13 +16,16 @@ ROUNDING_S = 1e-6
 
 
 class PolledSensor:
-    """`device` is the same for all quantities that come from one box on the bus."""
+    """`device` is the same for all quantities that come from one box on the bus.
+
+    It may be read from `beat_mono_s` on, and is late after `due_mono_s`.
+    """
 
     def __init__(self, read: Callable[[], float], period_s: float, device: int) -> None:
         self.read = read
         self.period_s: Callable[[], float] = lambda: period_s
         self.device = device
-        self.due_mono_s = -math.inf
+        self.beat_mono_s = self.due_mono_s = -math.inf
         self.sample: Sample | None = None
         self.may_be_negative: Callable[[float], bool] = lambda _: False
 
@@ -33,7 +36,7 @@ class PolledSensor:
 class Poller:
     """Takes turns among the sensors of one bus, or serves a single file device.
 
-    Waking a thread costs more than a reading. So readings fall due at whole periods after
+    Waking a thread costs more than a reading. So turns come at whole periods after
     `phase_s`, and one waking serves all the sensors that have the same period.
     """
 
@@ -64,15 +67,15 @@ class Poller:
             self._thread.join(timeout_s)
 
     def poll(self) -> float:
-        """Read the sensor that has waited longest, if one is due. Return how long to sleep."""
-        sensor = min(self._sensors, key=self._turn_mono_s)
-        if self._turn_mono_s(sensor) <= self._monotonic():
-            self._read(sensor)
+        """Read the most urgent sensor whose turn has come. Return how long to sleep."""
+        now_mono_s = self._monotonic()
+        if ready := [each for each in self._sensors if self._turn_mono_s(each) <= now_mono_s]:
+            self._read(min(ready, key=lambda each: each.due_mono_s))
         return max(0.0, min(map(self._turn_mono_s, self._sensors)) - self._monotonic())
 
     def _turn_mono_s(self, sensor: PolledSensor) -> float:
         if self._timeouts[sensor.device] < DEAD_AFTER:
-            return sensor.due_mono_s
+            return sensor.beat_mono_s
         # The dead take their turns in rotation, so that none of them is forgotten.
         dead = [s for s in self._sensors if self._timeouts[s.device] >= DEAD_AFTER]
         if sensor is not min(dead, key=lambda s: s.due_mono_s):
@@ -82,7 +85,9 @@ class Poller:
     def _read(self, sensor: PolledSensor) -> None:
         # Devices measure when asked, and a slow answer must not look fresher than it is.
         asked_mono_s = self._monotonic()
-        sensor.due_mono_s = self._next_beat_mono_s(asked_mono_s, sensor.period_s())
+        period_s = sensor.period_s()
+        sensor.due_mono_s = asked_mono_s + period_s
+        sensor.beat_mono_s = self._next_beat_mono_s(asked_mono_s, period_s)
         timed_out = False
         try:
             value = sensor.read()

@@ -270,6 +270,23 @@ def test_sensors_of_one_period_share_a_waking_again_after_one_has_hurried():
     assert run(103.99) == (20, 10)
 
 
+def test_on_a_full_bus_the_flow_waits_for_no_device_twice():
+    world = SimpleNamespace(now_s=100.0, asked=[])
+
+    def read(place):
+        world.asked.append(place)
+        world.now_s += 0.097
+        return 0.0
+
+    poller = Poller("bus", lambda: world.now_s)
+    for place, period_s in enumerate((0.05, 0.05, 0.1, 0.25, 0.5)):
+        poller.add(partial(read, place), period_s, place)
+    for _ in range(1000):
+        poller.poll()
+    flow_turns = [turn for turn, place in enumerate(world.asked) if place == 2]
+    assert max(b - a for a, b in pairwise(flow_turns)) == 5
+
+
 def test_an_encoder_is_read_twice_a_tick_only_while_its_motor_runs(lgpio, tmp_path):
     with open_hardware(settings_in(tmp_path), tmp_path) as hardware:
         axes = hardware.azimuth, hardware.elevation
