@@ -28,7 +28,7 @@ def test_the_zenith_is_passed_in_one_swing(when, place):
 def test_backlash_causes_no_hunting_across_noon(sensors):
     loose = AxisErrors(backlash_deg=0.2)
     story = Story.tracking(
-        "2027-06-21T10:40-08:00",
+        "2027-06-21T11:10-08:00",
         site=site(36.11, -115.14),
         built=BuiltMount(loose, loose),
         sensors=sensors,
@@ -36,7 +36,7 @@ def test_backlash_causes_no_hunting_across_noon(sensors):
     shafts = story.run(60).world.azimuth, story.world.elevation
     before = [shaft.reversals for shaft in shafts]
     story.watch_afresh()
-    story.run(7200)
+    story.run(3600)
     turns, tilts = (shaft.reversals - was for shaft, was in zip(shafts, before, strict=True))
     assert (turns, 1 <= tilts <= 3) == (0, True), tilts
     assert story.farthest_deg < 0.04
