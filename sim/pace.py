@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from safety.readings import SENTINEL_APPROACH
 from safety.temperature import DNI_FLOOR_FRACTION, SENTINELS_C
-from sim.probes import THERMOCOUPLE_NOISE_C, THERMOCOUPLE_STEP_C
+from sim.probes import THERMOCOUPLE_NOISE_C, THERMOCOUPLE_STEP_C, WIND_NOISE_M_S
 from sim.world import World
 from stepper.motor import Motor
 from tracker.settings.budget import Budget
@@ -16,9 +16,10 @@ DARK_STRIDE_S = 20
 SETTLE_S = 10.0
 # Following the sun never takes a longer move than this.
 MOVE_DEG = 0.1
-# Nearer to a limit than this, the sensors' noise decides when it trips.
+# Nearer to a limit than this, the sensors' noise decides when it trips. A long tick has only one
+# sample, where the real rate would have averaged the wind.
 NEAR_K = 5 * THERMOCOUPLE_NOISE_C + THERMOCOUPLE_STEP_C / 2
-NEAR_M_S = 0.25
+NEAR_M_S = 5 * WIND_NOISE_M_S
 CLOUD_EDGE_W_M2 = 50.0
 # The sine of the sun's elevation below which the end of a wind stow costs no light.
 DEEP_NIGHT = -0.15

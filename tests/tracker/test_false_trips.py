@@ -84,6 +84,12 @@ def test_a_frozen_receiver_may_warm_through_zero_between_two_long_ticks(seed):
     )
 
 
+def test_long_ticks_take_no_single_noisy_sample_for_a_gust():
+    story = Story.tracking(fast=True)
+    story.sky.wind_m_s = 11.72
+    assert story.run(900).lit
+
+
 def test_a_sensor_that_reads_zero_in_warm_weather_is_still_a_fault():
     assert Story(faults=["temp-zero@0"]).run(15).trips == ["cell-sensor"]
 
