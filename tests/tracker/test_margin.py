@@ -36,7 +36,7 @@ def test_a_meter_that_lies_is_found_while_the_pump_is_off(profile, tracks):
     story.fault("flow-stuck").command("off-sun")
     assert story.run(100).status.warnings == ["flow-stuck"]
     story.restart().run(1).command("track")
-    assert story.run(60).status.warnings == ["flow-stuck"]
+    assert story.run(60).status.warnings == ["flow-stuck"] + ["long-wait"] * (not tracks)
     assert story.lit is tracks
     assert story.fault("pump-stop").run(60).world.peak_cell_c < 90
 
