@@ -59,6 +59,7 @@ class Position:
         self._remembered_deg = remembered_deg
         self._start_mono_s = start_mono_s
         self._found = self._unmoved = False
+        self._first_seen_deg = math.nan
         self._trusted_offset_deg = math.nan
         self._steps_deg = 0.0
         self._strained = 0
@@ -230,7 +231,12 @@ class Position:
             reading_deg, middle_deg if remembered_deg is None else remembered_deg
         )
         as_left = remembered_deg is not None and abs(angle_deg - remembered_deg) < DRIFT_DEG
-        if not (as_left or self._witnessed(angle_deg, mono_s)):
+        # Half a turn from the middle, noise alone would put each sample on another turn.
+        if math.isnan(self._first_seen_deg):
+            self._first_seen_deg = angle_deg
+        if not (
+            as_left or self._witnessed(self._unwrap(reading_deg, self._first_seen_deg), mono_s)
+        ):
             return
         if not (self._could_be(angle_deg, remembered_deg) and self._within_travel(angle_deg)):
             angle_deg = self._unwrap(reading_deg, middle_deg)
