@@ -26,7 +26,7 @@ system-tools:
 # Alone and with no plugins: other tests cannot lend coverage, and are not slowed by measuring it.
 rules: .venv/dev.stamp  ## The interlock rules' own tests, which must take every branch
 	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/coverage run --rcfile tests/safety/coverage.ini \
-		-m pytest -q --noconftest tests/safety/test_*.py tests/tracker/test_decision.py
+		-m pytest -q --noconftest tests/safety/test_*.py tests/safety/rules tests/tracker/test_decision.py
 	$(BIN)/coverage report --rcfile tests/safety/coverage.ini
 
 mutate: .venv/dev.stamp  ## Break the rules on purpose; their tests must notice

@@ -4,10 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from safety.settings import Section
+from safety.section import Pin, Section
 
-# BCM numbers on the 40-pin header; 0 and 1 belong to the HAT EEPROM.
-Pin = Annotated[int, Field(ge=2, le=27)]
 # Where `dtoverlay=w1-gpio` puts the 1-Wire bus.
 W1_PIN = 4
 

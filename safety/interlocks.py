@@ -4,20 +4,20 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from safety.budget import Reaction
+from safety.budget.races import Reaction
 from safety.causes import Findings
 from safety.debounce import SWITCH_DEBOUNCE_S, Lasting
 from safety.device_settings import Sensors
-from safety.flow import FlowRule
-from safety.margin import MarginRule
 from safety.readings import Channel, Plausible, Sample
-from safety.resistivity import ResistivityRule
+from safety.rules.flow import FlowRule
+from safety.rules.margin import MarginRule
+from safety.rules.resistivity import ResistivityRule
+from safety.rules.shutter import ShutterRule
+from safety.rules.stray_light import StrayLightRule
+from safety.rules.temperature import TemperatureRules
+from safety.rules.warm_up import WarmUpRule
+from safety.rules.wind import WindRule
 from safety.settings import LimitSettings, ReceiverSettings
-from safety.shutter import ShutterRule
-from safety.stray_light import StrayLightRule
-from safety.temperature import TemperatureRules
-from safety.warm_up import WarmUpRule
-from safety.wind import WindRule
 
 DNI_AGE_MAX_S = 5.0
 SHUTTER_PROOF = "the shutter to be proven"

@@ -2,19 +2,12 @@
 
 from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
+
+from safety.section import Section
 
 # The air in which a receiver has its `working_c`.
 DESIGN_AIR_C = 30.0
-
-
-class Section(BaseModel):
-    """A table of the settings file: no unknown keys, no coercion, no NaN.
-
-    `make docs` puts the docstring under each field into docs/settings.md.
-    """
-
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
 
 class ReceiverSettings(Section):

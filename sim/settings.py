@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from pydantic import Field, ValidationError, model_validator
 
-from safety.settings import Section
+from safety.section import Section
 from sim.plants.choices import HYBRID
 from sim.plants.custom import Custom
 from sim.plants.description import limits_table, receiver_table

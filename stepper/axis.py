@@ -2,7 +2,7 @@
 
 import math
 
-from stepper.motor import Motor
+from stepper.drives.motor import Motor
 from stepper.position import NOISE_COUNTS, Position
 from stepper.settings import AxisSettings
 

@@ -2,22 +2,15 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
-# BCM numbers on the 40-pin header; 0 and 1 belong to the HAT EEPROM.
-Pin = Annotated[int, Field(ge=2, le=27)]
+from safety.section import Pin, Section
 
 # Commanded positions stay this far inside the limits: an axis runs on a little before a
 # frozen encoder is noticed.
 TRAVEL_MARGIN_DEG = 1.0
 # One count of a 14-bit encoder. Tolerances are made for that, and grow with a coarser one.
 FINE_COUNT_DEG = 360 / (1 << 14)
-
-
-class Section(BaseModel):
-    """A table of the settings file, read strictly."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
 
 class DriveSettings(Section):

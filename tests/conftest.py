@@ -25,7 +25,7 @@ if os.access("/dev/shm", os.W_OK) and shutil.disk_usage("/dev/shm").free > 2e9:
 
 # These run against the wall clock, where a stalled machine is a true reason to trip.
 REAL_TIME = (
-    "tests/api/messenger/",
+    "tests/api/notify/messenger/",
     "tests/api/web/test_process.py",
     "tests/long_runs/kills/",
     "tests/sim/rig/",

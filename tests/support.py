@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from sim.as_built import IDEAL
-from sim.faults import parse_fault
+from sim.runs.simulation import TICKS_PER_S, Simulation
 from sim.settings import SimSettings
-from sim.simulation import TICKS_PER_S, Simulation
 from sim.weather.conditions import Conditions
+from sim.world.as_built import IDEAL
+from sim.world.faults import parse_fault
 from tracker.messages.commands import Command
 from tracker.settings.file import from_table
 from tracker.sky.geometry import nearest_turn_deg

@@ -6,12 +6,13 @@ from functools import lru_cache
 
 from safety.causes import CAUSES, STOW, WARN, Findings
 from safety.debounce import SWITCH_DEBOUNCE_S, Lasting
-from safety.flow import MAINS_REPORT_S
 from safety.interlocks import Inputs, Interlocks
 from safety.latch import Latch, Trip
 from safety.recovery import Outlook, Recoverer
+from safety.rules.flow import MAINS_REPORT_S
 from tracker.avoidance.keepout import KeepOut
 from tracker.avoidance.resting import RestingPlaces
+from tracker.budget.budget import Budget
 from tracker.cooling.meters import Meters
 from tracker.cooling.outputs import Outputs
 from tracker.cooling.pump_and_fan import Cooling
@@ -29,7 +30,6 @@ from tracker.pointing.model import PointingModel
 from tracker.pointing.model_keeper import ModelKeeper
 from tracker.pointing.sun_locator import SunLocator
 from tracker.ports import Hardware
-from tracker.settings.budget import Budget
 from tracker.sky.geometry import Pose, separation_deg
 from tracker.states import ON_SUN, Modes, State
 from tracker.storage.memory import Memory, recall

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from safety.readings import Sample
-from stepper.motor import Motor
+from stepper.drives.motor import Motor
 
 
 class Sensor(Protocol):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from api.backup.layout import STATE, kept_files
 from api.backup.reading import Backup
 from api.commissioning.rewrite import name_for_old, rewrite
-from api.config import Config
+from api.config.tables import Config
 from api.daemon.lock import AlreadyRunningError, sole_controller
 from api.errors import InputError
 from safety.latch import Trip

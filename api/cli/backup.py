@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from api.cli.commission import finish
 from api.cli.common import ConfigFile, Json
-from api.config import Config
+from api.config.tables import Config
 from tracker.settings.file import from_file, state_dir
 
 

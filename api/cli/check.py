@@ -6,24 +6,24 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from api.cli.common import ConfigFile, Json, print_json, print_plant_notes
-from api.config import Config
-from api.origins import borrowed, origins
+from api.config.origins import borrowed, origins
+from api.config.tables import Config
 from tracker.avoidance.keepout import KeepOut
 from tracker.avoidance.resting import RestingPlaces
 from tracker.settings.errors import SettingsError
 from tracker.settings.file import read_file, state_dir
+from tracker.settings.mistakes import likely_mistakes
 from tracker.settings.pace import pace_warnings, why_too_slow
-from tracker.settings.slips import slips
 
 if TYPE_CHECKING:  # Every command loads this file, and `sunward safe` must start fast.
-    from tracker.settings.budget import Budget
+    from tracker.budget.budget import Budget
 
 
 def check(config: ConfigFile, as_json: Json = False) -> None:
     """Check the settings and the safety budget, and name the faults that are not covered."""
-    from api.budget import budget_of
-    from sim.plants.facts import optimistic_facts
-    from tracker.settings.remedies import refuse_unless_safe
+    from api.config.budget import budget_of
+    from sim.facts import optimistic_facts
+    from tracker.budget.remedies import refuse_unless_safe
 
     settings, own = read_file(Config, config, own_site=True)
     budget = budget_of(settings, state_dir(settings, config))
@@ -54,7 +54,7 @@ def check(config: ConfigFile, as_json: Json = False) -> None:
 
 def _shield(settings: Config, warnings: list[str]) -> tuple[float | None, str]:
     """The budget does not rest on the tracer, so a plant that it refuses gets only a warning."""
-    from api.shield import shield_words
+    from api.reports.shield import shield_words
     from sim.plants.catalogue import model_of
     from sim.tracer.study import checked_tracer, shield
 
@@ -69,7 +69,7 @@ def _shield(settings: Config, warnings: list[str]) -> tuple[float | None, str]:
 
 def warnings_of(budget: "Budget") -> list[str]:
     settings = budget.settings
-    lines = [*slips(settings), *pace_warnings(settings)]
+    lines = [*likely_mistakes(settings), *pace_warnings(settings)]
     if not (budget.objections or budget.lying_meter_race.safe):
         lines.append(
             "Two faults can burn the cells: a flow meter that sticks, and then a coolant that "
@@ -92,8 +92,8 @@ def warnings_of(budget: "Budget") -> list[str]:
 
 
 def _print_json(budget: "Budget", warnings: list[str], **figures: object) -> None:
-    from tracker.settings.not_covered import not_covered
-    from tracker.settings.remedies import ways_forward
+    from tracker.budget.not_covered import not_covered
+    from tracker.budget.remedies import ways_forward
 
     gaps, drill = not_covered(budget), budget.measured.drill
     too_slow = list(why_too_slow(budget.settings))
@@ -122,7 +122,7 @@ def _print_json(budget: "Budget", warnings: list[str], **figures: object) -> Non
 
 
 def _print(budget: "Budget") -> None:
-    from tracker.settings.not_covered import lit_for, not_covered
+    from tracker.budget.not_covered import lit_for, not_covered
 
     settings, drill, double = budget.settings, budget.measured.drill, budget.lying_meter_race
     source = f"and the drill of {drill.time_utc[:10]}" if drill else "(there was no drill yet)"

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from api.config import Config
+from api.config.tables import Config
 from api.errors import InputError
 from api.web.errors import WebError
 from api.web.settings import HttpSettings, local_url, parse_address

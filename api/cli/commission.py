@@ -11,7 +11,7 @@ import typer
 from typer import Argument, Option
 
 from api.cli.common import ConfigFile, Json, print_json, within
-from api.config import Config
+from api.config.tables import Config
 from tracker.settings.file import from_file, state_dir
 
 if TYPE_CHECKING:

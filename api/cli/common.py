@@ -13,12 +13,12 @@ from typing import Annotated, Any, Protocol
 import typer
 from pydantic import ValidationError
 
-from api import typed
+from api.config import typed
 from api.errors import InputError
 from api.web.errors import WebError
-from sim.faults import FaultError
 from sim.plants.settings import Plant
 from sim.weather.conditions import WeatherError
+from sim.world.faults import FaultError
 from tracker.devices.errors import HardwareError
 from tracker.settings.errors import SettingsError, explain
 from tracker.sky.site import Site

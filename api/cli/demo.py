@@ -12,9 +12,9 @@ from typer import Option
 
 from api.cli import inputs
 from api.cli.common import Faults, mid_morning_utc_s, print_plant_notes, within
-from api.config import Config
+from api.config.tables import Config
 from api.web.settings import HttpSettings
-from sim.faults import parse_fault
+from sim.world.faults import parse_fault
 from tracker.settings.file import from_table
 from tracker.settings.history import HistorySettings
 
@@ -39,7 +39,7 @@ def demo(
     from api.web.link import WebLink
     from api.web.token import TOKEN_VARIABLE, demo_token_folder, load_token
     from sim.plants.catalogue import model_of
-    from sim.simulation import Simulation
+    from sim.runs.simulation import Simulation
     from sim.weather.clear_sky import ClearSky
     from tracker.energy.counter import EnergyCounter
     from tracker.history.recorder import HistoryRecorder
@@ -92,7 +92,7 @@ def demo(
 
 
 def _welcome(settings: Config, url: str, token_file: Path, speed: float) -> None:
-    from sim.plants.facts import plant_budget
+    from sim.facts import plant_budget
 
     print_plant_notes(settings.plant)
     if plant_budget(settings).objections:

@@ -1,8 +1,8 @@
 """The faults that the demo's dashboard can switch on and off."""
 
 from api.web.channel import Message
-from sim.faults import parse_fault
-from sim.world import World
+from sim.world.faults import parse_fault
+from sim.world.world import World
 from tracker.messages.commands import Outcome
 
 # As written after --fault, and what a newcomer reads.

@@ -6,7 +6,7 @@ from typer import Option
 
 from api.cli.commission import finish
 from api.cli.common import ConfigFile, Json
-from api.config import Config
+from api.config.tables import Config
 from api.errors import InputError
 from tracker.settings.file import from_file, state_dir
 
@@ -21,9 +21,9 @@ def drill(
     The result is stored, and the safety budget counts it. Exits with 1 if the drill had to stop,
     or if the plant is too slow.
     """
-    from api.budget import budget_of
     from api.commissioning.drill import run_drill
     from api.commissioning.hand_axis import StoppedError
+    from api.config.budget import budget_of
     from tracker.storage.measured import MeasuredError, store_measured
 
     settings = from_file(Config, config, own_site=True)

@@ -12,7 +12,7 @@ from api.cli.tables import print_table
 from api.errors import InputError
 
 if TYPE_CHECKING:
-    from sim.energy import Totals
+    from sim.runs.energy import Totals
 
 Row = dict[str, float]
 
@@ -75,7 +75,7 @@ def energy_yield(
     if not record.covered_s:
         raise InputError(f"{weather}: its rows are over a day apart, too far to add up energy.")
     file_notes = inputs.weather_notes(file, site, lat, lon)
-    from sim import energy
+    from sim.runs import energy
 
     found = energy.energy_yield(settings.model_copy(update={"site": site}), record, gust_factor)
 
@@ -126,7 +126,7 @@ def _print(rows: dict[str, Row]) -> None:
 
 
 def _plot(path: Path, title: str, notes: list[str], months: dict[str, Row]) -> None:
-    from api import plots
+    from api.reports import plots
 
     figures = [
         plots.bars(

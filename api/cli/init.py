@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Option
 
-from api import typed
 from api.cli.common import LAT_HELP, LON_HELP, within
-from api.config import Config
+from api.config import typed
+from api.config.tables import Config
 from api.errors import InputError
 from tracker.settings.errors import SettingsError
 from tracker.settings.file import Table, from_table, overlay, profile_names
@@ -132,8 +132,8 @@ def _keep(path: Path, answers: dict[str, str]) -> None:
 
 def _conclude(config: Path, table: Table) -> None:
     from api.cli.check import warnings_of
-    from sim.plants.facts import plant_budget
-    from tracker.settings.remedies import refuse_unless_safe
+    from sim.facts import plant_budget
+    from tracker.budget.remedies import refuse_unless_safe
 
     profile, option = table["profile"], f"--config {shlex.quote(str(config))}"
     label = Site(**table["site"]).label

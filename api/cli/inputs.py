@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 from typer import Option
 
 from api.cli.common import LAT_HELP, LON_HELP
-from api.config import Config
+from api.config.tables import Config
 from api.errors import InputError
 from sim.weather.options import DateOrder, ReadOptions
 from tracker.settings.file import Table, from_table, read_file
@@ -111,7 +111,7 @@ def _pairs(option: str, pairs: list[str] | None, form: str) -> dict[str, str]:
 
 def read_weather(path: Path, options: ReadOptions) -> "WeatherFile":
     """A file that is over a limit is refused before the slow imports."""
-    from sim.weather.opening import opened
+    from sim.weather.formats.opening import opened
 
     with opened(path, options) as contents:
         from sim.weather.files import WeatherFile

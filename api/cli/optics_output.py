@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from api.cli.tables import print_table
-from api.shield import shield_words
+from api.reports.shield import shield_words
 from sim.plants.catalogue import model_of
 from sim.plants.linear import Linear
 from sim.plants.settings import DishPlant, LinearPlant, NipcPlant, Plant
@@ -113,7 +113,7 @@ class Report:
             print(f"\n{textwrap.fill(note, 96)}")
 
     def plot(self, path: Path) -> None:
-        from api import plots
+        from api.reports import plots
 
         window, cost, off_sun = self._map.window, self._cost, self._off_sun
         right_cm, up_cm = ((100 * window.centres_m(axis)).tolist() for axis in (0, 1))

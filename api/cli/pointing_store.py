@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from api.config import Config
+from api.config.tables import Config
 from api.errors import InputError
 from tracker.settings import file as settings_file
 

@@ -8,7 +8,7 @@ from typer import Option
 
 from api.cli.common import Json, put_out, with_options, within
 from api.cli.inputs import OwnConfig, Plot, Profile, chosen_settings, refuse_to_overwrite
-from api.config import Config
+from api.config.tables import Config
 from api.errors import InputError
 from sim.plants.choices import HYBRID, TOWER
 from sim.plants.settings import CoolantName, CustomPlant, DishPlant, LinearPlant, NipcPlant, Plant

@@ -97,7 +97,7 @@ class Report:
             print(f"\n{note}")
 
     def plot(self, path: Path) -> None:
-        from api import plots
+        from api.reports import plots
 
         def curves(*keys: str) -> dict[str, list[float]]:
             return {LABELS[key][0]: [row[key] for row in self._rows] for key in keys}

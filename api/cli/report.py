@@ -20,7 +20,7 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Report the pointing accuracy, in the style of IEC 62817."""
-    from api.accuracy import figures
+    from api.reports.accuracy import figures
 
     since_utc_s = -math.inf if since is None else parse_time("--since", since)
     until_utc_s = math.inf if until is None else parse_time("--until", until)
@@ -35,7 +35,7 @@ def report(
         )
     site = store.setup.site
     if html:
-        from api.accuracy.page import page
+        from api.reports.accuracy.page import page
 
         try:
             if any(

@@ -8,10 +8,10 @@ from typer import Argument, Option
 
 from api.cli import inputs
 from api.cli.common import Faults, Json, print_json, print_plant_notes, within
-from api.config import Config
+from api.config.tables import Config
 from api.errors import InputError
-from sim.faults import parse_fault
 from sim.rig.errors import RigError
+from sim.world.faults import parse_fault
 
 
 def rig(

@@ -5,7 +5,7 @@ import sys
 import typer
 
 from api.cli.common import ConfigFile, Json, print_json
-from api.config import Config
+from api.config.tables import Config
 from tracker.settings.file import from_file, state_dir
 
 

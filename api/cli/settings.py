@@ -3,15 +3,15 @@
 import json
 
 from api.cli.common import ConfigFile, Json, print_json
-from api.config import Config
-from api.origins import MEANINGS, origins
+from api.config.origins import MEANINGS, origins
+from api.config.tables import Config
 from sim.plants.choices import HYBRID
 from tracker.settings.file import read_file
 
 
 def settings(config: ConfigFile, as_json: Json = False) -> None:
     """Show every setting in force, and where its value came from. Secrets are not shown."""
-    from sim.plants.facts import plant_budget
+    from sim.facts import plant_budget
 
     whole, own = read_file(Config, config)
     # The hybrid has no budget.

@@ -22,8 +22,8 @@ from api.cli.common import (
 )
 from api.daemon.lock import sole_controller
 from api.errors import InputError
-from sim.faults import parse_fault
-from sim.upsets import upsets
+from sim.world.faults import parse_fault
+from sim.world.upsets import upsets
 from tracker.pointing.records import PointingError
 
 
@@ -82,11 +82,11 @@ def simulate(
 ) -> None:
     """Run the real controller against a simulated plant, on a fast clock."""
     from api.cli.summary import print_summary, progress_bar
-    from sim.as_built import IDEAL, as_built, rough
-    from sim.run import run
-    from sim.simulation import Simulation
-    from sim.state_folder import StateFolder
-    from sim.trace import Trace
+    from sim.runs.run import run
+    from sim.runs.simulation import Simulation
+    from sim.runs.state_folder import StateFolder
+    from sim.runs.trace import Trace
+    from sim.world.as_built import IDEAL, as_built, rough
 
     settings = inputs.chosen_settings(profile, config)
     if days is not None:

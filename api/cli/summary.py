@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import Progress
 
-from sim.run import Summary
+from sim.runs.run import Summary
 from tracker.settings.tables import Settings
 
 

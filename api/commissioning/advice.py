@@ -7,7 +7,7 @@ from safety.device_settings import (
     SensorSettings,
     ThermocoupleSettings,
 )
-from safety.drivers.iio import mains_filter_hz
+from safety.sensors.iio import mains_filter_hz
 from stepper.settings import Amt21Settings, EncoderSettings, ModbusEncoderSettings
 
 AMT21 = (

@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from api import typed
+from api.config import typed
 from api.errors import InputError
 from tracker.settings.errors import explain
 

@@ -9,20 +9,22 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
-from api.budget import budget_of
 from api.commissioning.advice import advice_on, remark_on
 from api.commissioning.hand_axis import HandAxis, StoppedError
 from api.commissioning.session import clock_doubt
-from api.config import Config
+from api.config.budget import budget_of
+from api.config.tables import Config
 from api.daemon.lock import AlreadyRunningError, sole_controller
 from api.daemon.stopping import heartbeat
 from api.web.errors import WebError
 from api.web.link import WebLink
 from api.web.token import TOKEN_VARIABLE, load_token
-from safety.clock import an_rtc_agrees
 from safety.interlocks import Interlocks
 from safety.readings import SIGN_HINT, MaybeNegative
-from stepper.drivers.pulse_trial import usable_pulses_s
+from safety.rules.clock import an_rtc_agrees
+from stepper.drives.pulse_trial import usable_pulses_s
+from tracker.budget.budget import Budget
+from tracker.budget.remedies import refuse_unless_safe
 from tracker.devices.errors import HardwareError
 from tracker.devices.hardware import open_devices
 from tracker.devices.pins import Pins
@@ -30,10 +32,8 @@ from tracker.devices.rtc import BatteryClocks, sysfs_roots
 from tracker.messages.status import iso_utc
 from tracker.ports import Hardware, Sensor
 from tracker.retreat import stored_memory
-from tracker.settings.budget import Budget
 from tracker.settings.errors import SettingsError
 from tracker.settings.fitted import fitted_sensors
-from tracker.settings.remedies import refuse_unless_safe
 from tracker.sky.rough_sun import rough_sun
 from tracker.storage.measured import MeasuredError, store_measured
 from tracker.storage.memory import decode

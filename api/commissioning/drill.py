@@ -10,16 +10,16 @@ from api.commissioning.hand_axis import StoppedError
 from api.daemon.lock import sole_controller
 from api.daemon.stopping import StopSignals, heartbeat
 from safety.causes import Findings
-from safety.flow import FlowRule
-from safety.shutter import FULLY_OPEN_TIMES, OPENS_WITHIN_S
+from safety.rules.flow import FlowRule
+from safety.rules.shutter import FULLY_OPEN_TIMES, OPENS_WITHIN_S
 from stepper.position import DRIFT_DEG
 from tracker.avoidance.keepout import KeepOut
+from tracker.budget.budget import Budget
 from tracker.devices.hardware import open_hardware
 from tracker.messages.status import iso_utc
 from tracker.motion.drive import absent
 from tracker.motion.mount import RESTING_DEG, Mount
 from tracker.ports import Hardware
-from tracker.settings.budget import Budget
 from tracker.settings.tables import TICK_S
 from tracker.sky.geometry import Pose
 from tracker.storage.measured import Drill

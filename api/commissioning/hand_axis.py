@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable
 
 from api.errors import InputError
-from stepper.drivers.pacer import PulseError
+from stepper.drives.pacer import PulseError
 from stepper.position import ENCODER_AGE_MAX_S, Position
 from stepper.settings import AxisSettings
 from stepper.witnesses import WITNESSES

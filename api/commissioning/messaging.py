@@ -6,10 +6,10 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from api.alerts.record import Alert
 from api.commissioning.doctor import Check
-from api.config import Config
+from api.config.tables import Config
 from api.daemon.messenger_link import messenger_setup
+from api.notify.alerts.record import Alert
 from api.web.channel import Message
 
 BROKER_WAIT_S = 10.0
@@ -35,7 +35,7 @@ def examine_messaging(settings: Config, config: Path, send_test: bool) -> Iterat
 
 
 def _address(place: int, url: str, site_name: str, send_test: bool) -> Check:
-    from api.alerts.address import Address
+    from api.notify.alerts.address import Address
 
     address = Address(place, url, site_name)
     if address.problem or (send_test and not address.send(TEST)):
@@ -45,7 +45,7 @@ def _address(place: int, url: str, site_name: str, send_test: bool) -> Check:
 
 
 def _ping(url: str, send_test: bool) -> Check:
-    from api.alerts.ping import fetch
+    from api.notify.alerts.ping import fetch
 
     # Not unasked: a ping tells the service that the controller runs.
     problem = fetch(url) if send_test else ""
@@ -54,7 +54,7 @@ def _ping(url: str, send_test: bool) -> Check:
 
 
 def _broker(settings: Message) -> Check:
-    from api.mqtt.broker import Broker
+    from api.notify.mqtt.broker import Broker
 
     connected = threading.Event()
     # Under the daemon's own id, the broker would throw the daemon out.

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from api import typed
 from api.commissioning.dialogue import NONE, Dialogue, refuse_unless_allowed
-from api.config import Config
+from api.config import typed
+from api.config.tables import Config
 from api.errors import InputError
 from safety import device_settings as devices
 from safety.settings import ShutterSettings

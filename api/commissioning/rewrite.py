@@ -16,7 +16,7 @@ from typing import Any
 import tomlkit
 from tomlkit.items import InlineTable
 
-from api.config import Config
+from api.config.tables import Config
 from tracker.settings.file import from_file
 
 

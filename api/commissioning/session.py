@@ -11,7 +11,7 @@ from api.daemon.lock import sole_controller
 from api.daemon.stopping import StopSignals, heartbeat
 from api.errors import InputError
 from safety.causes import Findings
-from safety.clock import ClockRule
+from safety.rules.clock import ClockRule
 from tracker.devices.clock import SystemClock
 from tracker.devices.hardware import open_hardware
 from tracker.devices.rtc import BatteryClocks, sysfs_roots

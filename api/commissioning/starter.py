@@ -6,7 +6,7 @@ from typing import Any
 
 import tomlkit
 
-from api.config import Config
+from api.config.tables import Config
 from api.errors import InputError
 from tracker.settings.file import overlay
 

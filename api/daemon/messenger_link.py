@@ -8,14 +8,14 @@ from typing import Self
 
 from pydantic import SecretStr
 
-from api.config import Config
+from api.config.tables import Config
 from api.daemon.log import log
-from api.mqtt.topics import COMMANDS
+from api.notify.mqtt.topics import COMMANDS
 from api.web.channel import Channel, Message
 from api.web.relay import UNREAD_MAX_S, Controller
 from api.web.supervisor import Supervisor
 from safety.causes import Findings
-from safety.settings import Section
+from safety.section import Section
 from tracker.messages.commands import Command
 
 REPORT_EVERY_S = 1.0
@@ -71,7 +71,7 @@ class MessengerLink:
             unclean_start = self._running_file.exists()
             self._running_file.touch()
         self._setup = messenger_setup(settings, state_dir, unclean_start)
-        self._supervisor = Supervisor("messenger", self._setup)
+        self._supervisor = Supervisor("api.notify.messenger", self._setup)
         self._due_mono_s = self._logged_mono_s = -math.inf
         self._heard_mono_s = time.monotonic()
         self._channel: Channel | None = None

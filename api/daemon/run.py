@@ -7,21 +7,21 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from api.config import Config
+from api.config.tables import Config
 from api.daemon.lock import AlreadyRunningError, sole_controller
 from api.daemon.log import EventPrinter, log, logging_in_background
 from api.daemon.stopping import StopSignals, heartbeat, make_safe_if_possible, see_through
 from api.daemon.systemd import Notifier
 from api.errors import InputError
+from tracker.budget.budget import Budget
+from tracker.budget.remedies import refuse_unless_safe
 from tracker.devices.errors import HardwareError
 from tracker.devices.hardware import open_hardware
 from tracker.devices.worker import Worker
 from tracker.pointing.fitted_model import read_fitted_model
 from tracker.ports import Hardware
 from tracker.retreat import Retreat, stored_memory
-from tracker.settings.budget import Budget
 from tracker.settings.errors import SettingsError
-from tracker.settings.remedies import refuse_unless_safe
 from tracker.settings.tables import TICK_S
 
 if TYPE_CHECKING:
@@ -84,7 +84,7 @@ def run_daemon(settings: Config, state_dir: Path) -> bool:
 
 
 def _safe_budget(settings: Config, state_dir: Path) -> Budget:
-    from api.budget import budget_of
+    from api.config.budget import budget_of
 
     budget = budget_of(settings, state_dir)
     refuse_unless_safe(budget)

@@ -3,7 +3,7 @@
 from contextlib import ExitStack
 from pathlib import Path
 
-from api.config import Config
+from api.config.tables import Config
 from api.daemon.messenger_link import MessengerLink
 from api.daemon.metered import Metered
 from api.daemon.web_opener import WebOpener

@@ -38,7 +38,7 @@ class WebLink:
         self._listener = _listen(settings)
         history, energy = (str(path) if path else None for path in (history_file, energy_file))
         setup = Setup(settings, token, history, demo, show_token, energy, optics and _view(optics))
-        self._supervisor = Supervisor("web", vars(setup), self._listener)
+        self._supervisor = Supervisor("api.web", vars(setup), self._listener)
         self._relay: Relay | None = None
         self._logged_mono_s = -math.inf
         self.url = local_url(*self._listener.getsockname()[:2])

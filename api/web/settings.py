@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from safety.settings import Section
+from safety.section import Section
 
 
 def parse_address(host: str) -> IPv4Address | IPv6Address | None:

@@ -34,19 +34,20 @@ def restart_delay_s(last_delay_s: float, lived_s: float) -> float:
 
 
 class Supervisor:
-    """Runs the package `api.NAME`, which inherits `sockets` and then its end of the link.
+    """Keeps a package running as a child process. It inherits `sockets`, then its end of the link.
 
     `channel` and `pid` belong to the present process, and are None between two.
     """
 
-    def __init__(self, name: str, setup: Message, *sockets: socket.socket) -> None:
+    def __init__(self, package: str, setup: Message, *sockets: socket.socket) -> None:
         self.channel: Channel | None = None
         self.pid: int | None = None
-        self._name = name
+        self._package = package
+        self._name = package.rpartition(".")[2]
         self._sockets = sockets
         self._setup = setup
         self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._keep_alive, name=name, daemon=True)
+        self._thread = threading.Thread(target=self._keep_alive, name=self._name, daemon=True)
 
     def start(self) -> None:
         self._thread.start()
@@ -74,7 +75,7 @@ class Supervisor:
     def _run_once(self) -> int:
         ours, theirs = socket.socketpair()
         with theirs:
-            process = _spawn(self._name, [each.fileno() for each in (*self._sockets, theirs)])
+            process = _spawn(self._package, [each.fileno() for each in (*self._sockets, theirs)])
         # A kill cannot damage what it stores, and if it hangs it would ignore a gentler signal.
         channel = Channel(ours, on_close=process.kill)
         try:
@@ -90,13 +91,13 @@ class Supervisor:
         return process.wait()
 
 
-def _spawn(name: str, fds: list[int]) -> subprocess.Popen[bytes]:
+def _spawn(package: str, fds: list[int]) -> subprocess.Popen[bytes]:
     environment = {key: value for key, value in os.environ.items() if key != TOKEN_VARIABLE}
     # With -P, this makes the child run our own code, whatever the working folder holds.
     paths = [str(Path(__file__).resolve().parents[2]), environment.get("PYTHONPATH")]
     environment["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", f"api.{name}", *map(str, fds)],
+        [sys.executable, "-P", "-m", package, *map(str, fds)],
         pass_fds=fds,
         env=environment,
         stdin=subprocess.DEVNULL,

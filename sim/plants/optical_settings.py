@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from safety.settings import Section
+from safety.section import Section
 
 
 class OpticalKeys(Section):

@@ -5,8 +5,8 @@ from dataclasses import replace
 from sim.plants.custom import Custom
 from sim.plants.description import receiver_table
 from sim.plants.settings import CustomPlant
-from tracker.settings.budget import Budget, Tries
-from tracker.settings.remedies import FACTORS, rounded
+from tracker.budget.budget import Budget, Tries
+from tracker.budget.remedies import FACTORS, rounded
 
 
 def _better_cooling(budget: Budget) -> Tries:

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from math import dist, exp
 
-from sim.optical_axis import Vector
 from sim.plants.light import DARK, DEAD_ON, Light
 from sim.plants.model import Model
+from sim.plants.optical_axis import Vector
 
 # Below this share of its nominal flow the loop no longer feels its exchanger.
 FLOWING_FRACTION = 0.05

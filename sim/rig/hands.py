@@ -3,10 +3,10 @@
 import difflib
 from collections.abc import Callable
 
-from sim.faults import Fault
-from sim.probes import Probe, Silent
 from sim.rig.errors import RigError
-from sim.world import World
+from sim.world.faults import Fault
+from sim.world.probes import Probe, Silent
+from sim.world.world import World
 from tracker.settings.fitted import fitted_sensors
 
 # Each action, and the one that undoes it.

@@ -4,7 +4,7 @@ import struct
 from collections.abc import Callable
 
 from safety.device_settings import ModbusSettings
-from sim.probes import Probe, Silent
+from sim.world.probes import Probe, Silent
 from stepper.settings import Amt21Settings, EncoderSettings, ModbusEncoderSettings
 
 REQUEST_BYTES = 8

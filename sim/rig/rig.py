@@ -14,7 +14,6 @@ from typing import Any
 
 import tomlkit
 
-from sim.faults import Fault
 from sim.rig.desk import Answer, Desk
 from sim.rig.errors import RigError
 from sim.rig.hands import UNDONE_BY
@@ -23,10 +22,11 @@ from sim.rig.layout import beside_the_sun, rig_table
 from sim.rig.serial_port import SerialPort
 from sim.rig.sysfs import Sysfs
 from sim.rig.wiring import Wiring
+from sim.runs.trace import Trace
 from sim.settings import SimSettings
-from sim.trace import Trace
 from sim.weather.clear_sky import ClearSky
-from sim.world import World
+from sim.world.faults import Fault
+from sim.world.world import World
 from tracker.settings.errors import show
 from tracker.settings.file import from_table
 from tracker.settings.keys import leaves

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from sim.rig.gpio import HIGH, LOW
-from sim.rotor import COASTS_S, Rotor
+from sim.world.rotor import COASTS_S, Rotor
 from stepper.settings import DriveSettings
 
 # Rounding in the time stamps must not cost a step.

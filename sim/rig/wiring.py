@@ -7,8 +7,6 @@ from random import Random
 from typing import assert_never
 
 from safety import device_settings as kinds
-from sim import bench, probes
-from sim.probes import QUANTITIES, Probe
 from sim.rig.gpio import FLOATING, HIGH, LOW, PinState
 from sim.rig.hands import Hands
 from sim.rig.header import Header
@@ -16,8 +14,11 @@ from sim.rig.protocols import Amt21Bus, ModbusBus, encoder_count, register_value
 from sim.rig.serial_port import SerialPort
 from sim.rig.stepper_driver import StepperDriver
 from sim.rig.sysfs import Sysfs
-from sim.shaft import Shaft
-from sim.world import World
+from sim.runs import bench
+from sim.world import probes
+from sim.world.probes import QUANTITIES, Probe
+from sim.world.shaft import Shaft
+from sim.world.world import World
 from stepper.settings import Amt21Settings
 from tracker.settings.fitted import fitted_sensors
 

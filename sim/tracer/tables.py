@@ -3,8 +3,8 @@
 from functools import lru_cache
 from math import ceil
 
-from sim.optical_axis import Vector
 from sim.plants.light import DARK, Light
+from sim.plants.optical_axis import Vector
 from sim.plants.optics import Optics
 from sim.tracer.rays import Floats, Sun
 from sim.tracer.strings import best_load, grid, matched_power

@@ -4,11 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from sim.weather import daylight, gaps, noon, repair, sheets, typical
+from sim.weather import daylight, gaps, noon, repair, typical
 from sim.weather.conditions import Weather, WeatherError
-from sim.weather.opening import Contents, opened
+from sim.weather.formats import sheets
+from sim.weather.formats.opening import Contents, opened
+from sim.weather.formats.reader import read_rows
 from sim.weather.options import ReadOptions
-from sim.weather.reader import read_rows
 from sim.weather.record import Record
 from sim.weather.rows import Floats, Stamp, show_time
 from sim.weather.series import Series

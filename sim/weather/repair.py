@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sim.weather import gaps, units
+from sim.weather import gaps
 from sim.weather.conditions import AIR_TEMP_C, WIND_M_S, WeatherError
+from sim.weather.formats import units
 from sim.weather.options import QUANTITIES
 from sim.weather.rows import Floats, Rows
 

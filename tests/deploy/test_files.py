@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from api.config import Config
+from api.config.tables import Config
 from api.daemon.run import WATCHDOG_EVERY_TICKS
 from tracker.retreat import GIVE_UP_S
 from tracker.settings.file import from_file, from_table

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from xml.etree import ElementTree
 
-from api.config import Config
+from api.config.tables import Config
 from sim.rig.gpio import _BCM_OF_BOARD
 from tracker.settings.file import from_table
 

@@ -3,11 +3,11 @@
 import re
 
 from safety.causes import CAUSES, RESTS, RETURNS, TRIES
-from sim.plants.facts import plant_budget
+from sim.facts import plant_budget
 from tests.docs.reference import HEAD, sections
 from tests.support import ROOT, settings_with
+from tracker.budget.not_covered import not_covered
 from tracker.settings.file import profile_names
-from tracker.settings.not_covered import not_covered
 from tracker.states import TABLE
 
 RESPONSES = ("Stop", "Fault", "Stow", "Park", "Off sun", "Warn")

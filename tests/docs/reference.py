@@ -11,7 +11,7 @@ from typing import get_args
 
 from pydantic import BaseModel
 
-from api.config import Config
+from api.config.tables import Config
 from safety import device_settings as devices
 from sim.plants.settings import CustomPlant, Plant
 from stepper import settings as axes

@@ -6,7 +6,7 @@ import re
 import pytest
 
 from safety.causes import CAUSES
-from sim.faults import NAMES
+from sim.world.faults import NAMES
 from tests.docs import reference
 from tests.docs.generate import PARTS, renewed
 from tests.long_runs.campaign.excuses import TWO_FAULT_NAMES

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from random import Random
 
-from sim.faults import Fault
+from sim.world.faults import Fault
 from tests.waiting import until
 from tests.whole_program.support import SOON_PROVEN, Plant, seconds_to_dark, tracking
 

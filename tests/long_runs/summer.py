@@ -7,12 +7,12 @@ from pathlib import Path
 
 import pvlib
 
-from sim.as_built import as_built
-from sim.run import run
-from sim.simulation import Simulation
-from sim.upsets import upsets
+from sim.runs.run import run
+from sim.runs.simulation import Simulation
 from sim.weather.clear_sky import ClearSky
 from sim.weather.files import read_weather
+from sim.world.as_built import as_built
+from sim.world.upsets import upsets
 from tests.support import SHARED_WEATHER, settings_with, utc_s
 
 LAS_VEGAS = SHARED_WEATHER / "las_vegas_tmy3.epw"

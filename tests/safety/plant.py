@@ -2,7 +2,7 @@
 
 import math
 
-from safety.budget import Reaction
+from safety.budget.races import Reaction
 from safety.settings import LimitSettings, ReceiverSettings
 
 NAN = math.nan

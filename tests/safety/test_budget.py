@@ -2,7 +2,7 @@
 
 import pytest
 
-from safety.budget import Race, escape_rise_k, lying_meter_race, races
+from safety.budget.races import Race, escape_rise_k, lying_meter_race, races
 from tests.safety.plant import NAN, REACTION, RECEIVER
 
 

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from safety.stillness import Stillness
+from safety.sensors.stillness import Stillness
 
 # Five values, with a turn at every change.
 NOISE = [0, 4, 1, 3, 2, 4]

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stepper.drivers.pacer import Pacer, PulseError
-from stepper.motor import Motor
-from stepper.ramp import Ramp
+from stepper.drives.motor import Motor
+from stepper.drives.pacer import Pacer, PulseError
+from stepper.drives.ramp import Ramp
 from tests.tracker.devices.support import axis_settings
 
 SPEED, ACCEL = 1600, 3200

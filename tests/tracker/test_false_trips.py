@@ -2,7 +2,7 @@
 
 import pytest
 
-from sim import probes
+from sim.world import probes
 from tests.support import Sky, Story
 
 VEGAS = "2027-06-21T11:30-08:00"

@@ -2,9 +2,9 @@
 
 import pytest
 
-from sim.plants.facts import plant_budget
+from sim.facts import plant_budget
 from tests.support import Sky, Story, settings_with
-from tracker.settings.not_covered import not_covered
+from tracker.budget.not_covered import not_covered
 
 VEGAS = "2027-06-21T10:00-08:00"
 

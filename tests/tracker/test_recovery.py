@@ -2,7 +2,7 @@
 
 import pytest
 
-from sim.upsets import UPSETS
+from sim.world.upsets import UPSETS
 from tests.support import Sky, Story
 
 ON = {"recovery": {"enabled": True}}

@@ -2,7 +2,7 @@
 
 import pytest
 
-from sim.bench import BOOT_S
+from sim.runs.bench import BOOT_S
 from tests.support import Story
 from tracker.retreat import Retreat
 from tracker.storage.memory import decode

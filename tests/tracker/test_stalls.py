@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from stepper.motor import Motor
+from stepper.drives.motor import Motor
 from stepper.position import Position
 from tests.support import Story, settings_with
 from tracker.storage.memory import Memory, decode, encode

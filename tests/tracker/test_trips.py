@@ -4,8 +4,8 @@ import pytest
 
 from safety.interlocks import Interlocks
 from safety.readings import Sample
-from sim.bench import BOOT_S
-from stepper.drivers.pacer import PulseError
+from sim.runs.bench import BOOT_S
+from stepper.drives.pacer import PulseError
 from tests.support import Sky, Story, site
 
 ZENITH = "2027-03-29T05:10Z"

@@ -13,9 +13,9 @@ from datetime import datetime
 
 import tomlkit
 
-from api.config import Config
-from sim.faults import Fault
+from api.config.tables import Config
 from sim.rig.rig import open_rig
+from sim.world.faults import Fault
 from tests.waiting import PATIENCE_S, until
 from tracker.settings.file import overlay
 from tracker.sky.geometry import pose_of

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from api.cli.app import app
 from api.commissioning.rewrite import rewrite
-from api.config import Config
+from api.config.tables import Config
 from api.daemon.lock import sole_controller
 from safety.latch import Trip
 from tests.waiting import until

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from api.config import Config
+from api.config.tables import Config
 from sim.rig.layout import beside_the_sun, rig_table
 from tests.waiting import PATIENCE_S, until
 from tests.whole_program.support import (

@@ -5,9 +5,9 @@ import threading
 from contextlib import ExitStack
 
 from api.cli.client_link import Link
-from api.config import Config
+from api.config.tables import Config
 from api.daemon import run as daemon_module
-from sim.as_built import IDEAL
+from sim.world.as_built import IDEAL
 from tests.tracker.history.support import stored_events, stored_rows
 from tests.tracker.pointing.support import shifted, sightings, sun_day
 from tests.waiting import until

@@ -6,10 +6,10 @@ from types import SimpleNamespace
 import pytest
 
 from api.cli.inputs import rehearsal_table
-from api.config import Config
+from api.config.tables import Config
 from sim.rig.errors import RigError
 from sim.rig.layout import rig_table
-from sim.simulation import Simulation
+from sim.runs.simulation import Simulation
 from tests.small_dish import SHUTTERED, small_dish
 from tests.support import site
 from tests.waiting import until

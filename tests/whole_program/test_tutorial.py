@@ -17,7 +17,7 @@ from pathlib import Path
 import pytest
 import tomlkit
 
-from api.config import Config
+from api.config.tables import Config
 from tests.small_dish import small_dish
 from tests.support import ROOT
 from tests.waiting import PATIENCE_S, until

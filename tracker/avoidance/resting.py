@@ -6,6 +6,7 @@ from math import cos, dist, radians
 from tracker.avoidance.keepout import KeepOut
 from tracker.settings.tables import Settings
 from tracker.sky.geometry import (
+    SUN_DECLINATION_MAX_DEG,
     Pose,
     declination_deg,
     equatorial_pose,
@@ -13,8 +14,8 @@ from tracker.sky.geometry import (
     nearest_turn_deg,
 )
 
-# The tilt of the Earth's axis, and refraction at the horizon.
-SUN_DECLINATION_MAX_DEG = 23.44 + 0.6
+# The sun's declination, with refraction at the horizon.
+SUN_REACH_DEG = SUN_DECLINATION_MAX_DEG + 0.6
 TILT_STEP_DEG = 5
 
 
@@ -104,7 +105,7 @@ class RestingPlaces:
         return Pose(max(left_deg, min(right_deg, pose[0])), max(low_deg, min(high_deg, pose[1])))
 
     def never_lit(self, pose: Pose) -> bool:
-        limit_deg = SUN_DECLINATION_MAX_DEG + max(self._keep.rest_deg, self._keep.line_deg)
+        limit_deg = SUN_REACH_DEG + max(self._keep.rest_deg, self._keep.line_deg)
         return abs(declination_deg(pose, self._latitude_deg)) >= limit_deg
 
     def _farthest_from_the_suns_paths(self) -> Pose:

@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from safety.device_settings import Outputs
-from stepper.drivers.pulse_thread import PulseThread
-from stepper.drivers.step_dir import StepDir
+from stepper.drives.pulse_thread import PulseThread
+from stepper.drives.step_dir import StepDir
 from stepper.settings import AxisSettings
 from tracker.devices.clock import SystemClock
 from tracker.devices.pins import Pins

@@ -9,11 +9,11 @@ from typing import assert_never
 from serial import Serial
 
 from safety import device_settings as kinds
-from safety.drivers import ds18b20, iio, modbus
-from safety.drivers.pin_sensors import FlowSwitch, PulseMeter
-from safety.stillness import Stillness
-from stepper.drivers import amt21
-from stepper.motor import Motor
+from safety.sensors import ds18b20, iio, modbus
+from safety.sensors.pin_sensors import FlowSwitch, PulseMeter
+from safety.sensors.stillness import Stillness
+from stepper.drives.motor import Motor
+from stepper.encoders import amt21
 from stepper.settings import Amt21Settings, EncoderSettings, ModbusEncoderSettings
 from tracker.devices.pins import Pins
 from tracker.devices.polling import PolledSensor, Poller

@@ -9,7 +9,7 @@ from safety.causes import Findings
 from safety.debounce import SWITCH_DEBOUNCE_S, Lasting
 from safety.readings import FIRST_SAMPLE_GRACE_S
 from stepper.axis import Axis
-from stepper.drivers.pacer import PulseError
+from stepper.drives.pacer import PulseError
 from stepper.position import ENCODER_AGE_MAX_S
 from stepper.settings import AxisSettings
 from tracker.avoidance.keepout import Span

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from safety.clock import ClockRule
-from safety.flow import FlowRule
 from safety.latch import Latch
 from safety.recovery import Recoverer
+from safety.rules.clock import ClockRule
+from safety.rules.flow import FlowRule
 from tracker.messages.commands import Command, Outcome
 from tracker.motion.mount import Mount
 

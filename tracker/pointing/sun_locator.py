@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from safety.causes import Findings
-from safety.clock import ClockHistory, ClockRule
+from safety.rules.clock import ClockHistory, ClockRule
 from tracker.pointing.model import PointingModel
 from tracker.pointing.records import Sighting, SightingSource
 from tracker.ports import Clock

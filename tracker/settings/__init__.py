@@ -1,1 +1,1 @@
-"""Every table of the settings, reading the file, the checks, the budget and the profiles."""
+"""Every table of the settings, reading the file, and the profiles."""

@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 
 from safety.device_settings import Ds18b20Settings, IioSettings, ModbusSettings, SensorSettings
-from safety.pulse_rate import PulseRate
+from safety.sensors.pulse_rate import PulseRate
 from stepper.settings import Amt21Settings, EncoderSettings
 from tracker.settings.fitted import Fitted, fitted_sensors
 from tracker.settings.tables import EXCHANGE_BITS, BusSettings, Settings

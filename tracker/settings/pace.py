@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeVar
 
 from safety.device_settings import FlowSwitchSettings, PulseSettings
 from safety.interlocks import DNI_AGE_MAX_S
-from safety.resistivity import AGE_MAX_S as RESISTIVITY_AGE_MAX_S
+from safety.rules.resistivity import AGE_MAX_S as RESISTIVITY_AGE_MAX_S
 from stepper.position import ENCODER_AGE_MAX_S
 from tracker.settings import delays
 from tracker.settings.fitted import fitted_sensors

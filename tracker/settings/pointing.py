@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from safety.settings import Section
+from safety.section import Section
 
 
 class Terms(Section):

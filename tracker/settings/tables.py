@@ -6,13 +6,13 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from safety.device_settings import Outputs, Sensors, Switches
+from safety.section import Section
 from safety.settings import (
     ClockSettings,
     FrostSettings,
     LimitSettings,
     ReceiverSettings,
     RecoverySettings,
-    Section,
     ShutterSettings,
 )
 from stepper.settings import AxisSettings

@@ -4,6 +4,8 @@ from math import acos, asin, atan2, cos, degrees, hypot, radians, remainder, sin
 from typing import NamedTuple
 
 Vector = tuple[float, float, float]  # east, north, up
+# The tilt of the Earth's axis.
+SUN_DECLINATION_MAX_DEG = 23.44
 
 
 class Pose(NamedTuple):

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator
 
-from safety.settings import Section
+from safety.section import Section
 from tracker.sky.zone import local_zone
 
 

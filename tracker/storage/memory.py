@@ -8,8 +8,8 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 
 from safety.causes import CAUSES
-from safety.clock import ClockHistory
 from safety.latch import Trip
+from safety.rules.clock import ClockHistory
 from tracker.messages.commands import Wish
 from tracker.ports import StateStore
 

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import pytest
 
-from api.config import Config
+from api.config.tables import Config
 from api.daemon import lock
 from api.daemon.lock import sole_controller
 from safety.latch import Trip
-from sim.state_folder import StateFolder
+from sim.runs.state_folder import StateFolder
 from tests.support import Story
 from tracker.energy import database as energy
 from tracker.history.database import open_for_writing

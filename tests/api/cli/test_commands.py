@@ -13,7 +13,7 @@ import numpy
 import pvlib
 import pytest
 
-from sim.trace import COLUMNS
+from sim.runs.trace import COLUMNS
 from tests.support import SHARED_WEATHER, needs_shared_weather
 
 MORNING = "--start 2027-03-01T10:00+08:00"

@@ -5,7 +5,7 @@ import shlex
 
 import pytest
 
-from api.config import Config
+from api.config.tables import Config
 from tests.small_dish import small_dish
 from tracker.settings.file import from_file, from_table
 

@@ -76,9 +76,9 @@ def test_check_gives_the_shield_and_a_wider_one_for_a_wider_cone(sunward, tmp_pa
 def test_the_daemon_loads_neither_the_tracer_nor_coolprop():
     program = """
 import pathlib, sys
-import api.cli.app, api.daemon.run, api.daemon.services, api.web.server, api.messenger.serve
-from api.budget import budget_of
-from api.config import Config
+import api.cli.app, api.daemon.run, api.daemon.services, api.web.server, api.notify.messenger.serve
+from api.config.budget import budget_of
+from api.config.tables import Config
 from tracker.settings.file import from_table, profile_names
 for name in profile_names():
     budget_of(from_table(Config, {"profile": name}), pathlib.Path("nowhere"))

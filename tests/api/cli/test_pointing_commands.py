@@ -5,8 +5,8 @@ import pytest
 from typer.testing import CliRunner
 
 from api.cli.app import app
-from api.config import Config
-from sim.as_built import as_built
+from api.config.tables import Config
+from sim.world.as_built import as_built
 from tests.tracker.pointing.support import KUALA_LUMPUR, sightings, sun_day, true_p95_deg
 from tracker.pointing.records import ErrorSample, Setup
 from tracker.pointing.store import PointingStore

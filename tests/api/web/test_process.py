@@ -169,8 +169,8 @@ def test_restarts_back_off_until_one_lasts():
     [
         ("api.web.link", {"fastapi", "starlette", "uvicorn"}),
         ("api.daemon.services", {"apprise", "paho", "requests", "fastapi"}),
-        ("api.alerts.alerter", {"pydantic", "numpy", "paho"}),
-        ("api.mqtt.bridge", {"pydantic", "numpy", "apprise"}),
+        ("api.notify.alerts.alerter", {"pydantic", "numpy", "paho"}),
+        ("api.notify.mqtt.bridge", {"pydantic", "numpy", "apprise"}),
         ("api.web.server", {"numpy", "pandas", "pvlib"}),
     ],
 )

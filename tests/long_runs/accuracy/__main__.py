@@ -7,8 +7,8 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from sim.as_built import as_built, rough
 from sim.weather.files import read_weather
+from sim.world.as_built import as_built, rough
 from tests.long_runs.accuracy.trials import Plant
 from tests.support import SHARED_WEATHER, site, utc_s
 

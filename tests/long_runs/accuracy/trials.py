@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy
 
-from sim.as_built import IDEAL
-from sim.simulation import Simulation
+from sim.runs.simulation import Simulation
 from sim.weather.clear_sky import ClearSky
+from sim.world.as_built import IDEAL
 from tests.support import beside_the_sun, settings_with, utc_s
 from tracker.pointing.calibration import calibrate
 from tracker.pointing.store import PointingStore

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pvlib
 
-from sim.as_built import as_built
-from sim.simulation import Simulation
+from sim.runs.simulation import Simulation
 from sim.weather.files import read_weather
+from sim.world.as_built import as_built
 from tests.long_runs.bench.figure import Figure
 from tests.long_runs.bench.processes import resident_mb
 from tests.support import settings_with, utc_s

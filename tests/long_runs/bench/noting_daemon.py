@@ -9,7 +9,7 @@ from array import array
 from pathlib import Path
 
 import api
-from stepper.drivers.pacer import Pacer
+from stepper.drives.pacer import Pacer
 
 beats_s, sent = array("d"), Pacer.sent
 

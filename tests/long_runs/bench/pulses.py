@@ -7,7 +7,7 @@ import time
 import numpy as np
 
 from sim.rig.gpio import HIGH
-from stepper.drivers.pacer import CATCH_UP_STEPS
+from stepper.drives.pacer import CATCH_UP_STEPS
 from tests.long_runs.bench.bare_loop import bare_pulses
 from tests.long_runs.bench.clients import ask_for_status
 from tests.long_runs.bench.daemon import Daemon, fresh_plant

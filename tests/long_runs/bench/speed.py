@@ -6,7 +6,7 @@ from statistics import median
 import pandas as pd
 from pvlib.solarposition import get_solarposition
 
-from sim.simulation import Simulation
+from sim.runs.simulation import Simulation
 from sim.weather.clear_sky import ClearSky
 from tests.long_runs.bench.figure import Figure
 from tests.support import KUALA_LUMPUR_MORNING, settings_with, utc_s

@@ -6,7 +6,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from stepper.drivers.pacer import CATCH_UP_STEPS, Pacer
+from stepper.drives.pacer import CATCH_UP_STEPS, Pacer
 from tests.long_runs.bench.figure import Figure
 from tests.long_runs.bench.pulses import burst_steps
 from tests.tracker.devices.support import axis_settings

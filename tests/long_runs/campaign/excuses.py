@@ -1,7 +1,7 @@
 """The only excuses. For one fault, that is `not_covered`. docs/safety.md lists those for two."""
 
 from tests.long_runs.campaign.deadlines import AXIS_FAULTS, SLOWING
-from tracker.settings.not_covered import not_covered
+from tracker.budget.not_covered import not_covered
 
 BURN = "cell under its limit"
 LIGHT = "dark by the deadline"

@@ -1,6 +1,6 @@
 """A random plant: any profile, with other gears, sensors and parts. `check` must accept it."""
 
-from sim.plants.facts import plant_budget
+from sim.facts import plant_budget
 from sim.settings import SimSettings
 from tests.support import settings_with
 from tracker.settings.errors import SettingsError

@@ -8,10 +8,10 @@ import math
 from dataclasses import dataclass, field
 from functools import cache
 
-from sim.as_built import IDEAL
-from sim.plants.facts import plant_budget
+from sim.facts import plant_budget
 from sim.plants.steady import steady
-from sim.simulation import Simulation
+from sim.runs.simulation import Simulation
+from sim.world.as_built import IDEAL
 from tests.long_runs.campaign import deadlines
 from tests.long_runs.campaign.deadlines import AXIS_FAULTS, ONE_AXIS_S, SLOWING, Onset
 from tests.long_runs.campaign.excuses import BURN, LIGHT, excuse

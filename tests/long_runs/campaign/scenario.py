@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from random import Random
 
-from sim.as_built import IDEAL, as_built, rough
-from sim.faults import AXES, NAMES, ON_AXES, Fault
 from sim.weather.conditions import Conditions
+from sim.world.as_built import IDEAL, as_built, rough
+from sim.world.faults import AXES, NAMES, ON_AXES, Fault
 from tests.long_runs.campaign.hardware import accepted_plant
 from tests.support import beside_the_sun, utc_s
 from tracker.messages.commands import Command

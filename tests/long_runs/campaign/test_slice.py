@@ -2,8 +2,8 @@
 
 import pytest
 
-from sim.bench import BOOT_S
-from sim.faults import parse_fault
+from sim.runs.bench import BOOT_S
+from sim.world.faults import parse_fault
 from tests.long_runs.campaign.excuses import BURN
 from tests.long_runs.campaign.referee import Referee
 from tests.long_runs.campaign.sabotage import without

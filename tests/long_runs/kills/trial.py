@@ -10,8 +10,8 @@ from datetime import datetime
 
 import httpx
 
-from api.config import Config
-from sim.as_built import IDEAL
+from api.config.tables import Config
+from sim.world.as_built import IDEAL
 from tests.tracker.pointing.support import shifted, sightings, sun_day
 from tests.waiting import until
 from tests.whole_program.support import QUICK, Plant

@@ -26,7 +26,7 @@ def copy_rules(scratch):
     """A fresh copy: no verdict is cached, and no mutant can reach the real tree."""
     for folder in ("safety", "tracker", "tests/safety"):
         shutil.copytree(ROOT / folder, scratch / folder, ignore=shutil.ignore_patterns("*.pyc"))
-    shutil.rmtree(scratch / "tests/safety/drivers")
+    shutil.rmtree(scratch / "tests/safety/sensors")
     (scratch / "tests/tracker").mkdir()
     shutil.copy(ROOT / "tests/tracker/test_decision.py", scratch / "tests/tracker")
     coverage = configparser.ConfigParser()

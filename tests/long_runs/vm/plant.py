@@ -14,7 +14,7 @@ from collections import Counter
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from api.config import Config
+from api.config.tables import Config
 from sim.rig.gpio import WRITE_RECORD
 from sim.rig.rig import open_rig
 from tracker.settings.file import from_table

@@ -1,8 +1,8 @@
 """Our figures beside the studies'. `python -m tests.sim.plants.figures` prints the docs' table."""
 
+from sim.facts import plant_budget
 from sim.plants import linear
 from sim.plants.catalogue import model_of
-from sim.plants.facts import plant_budget
 from sim.plants.nipc import FLOW_LENGTH_M, block_film_w_m2_k, radiator_theory_w
 from sim.plants.steady import steady
 from sim.plants.transient import Receiver

@@ -9,17 +9,17 @@ from random import Random
 import pytest
 import tomlkit
 
-from sim.faults import NAMES, ON_AXES
+from sim.facts import optimistic_facts, plant_budget
 from sim.plants.catalogue import model_of
-from sim.plants.facts import optimistic_facts, plant_budget
 from sim.plants.transient import Receiver
 from sim.tracer.tables import light_tables
+from sim.world.faults import NAMES, ON_AXES
 from tests.long_runs.campaign.hardware import described_plant
 from tests.small_dish import BARE, SEVILLE_MORNING, SHUTTERED, small_dish
 from tests.support import Sky, Story, settings_with, utc_s
+from tracker.budget.not_covered import not_covered
 from tracker.settings.errors import SettingsError
 from tracker.settings.file import overlay
-from tracker.settings.not_covered import not_covered
 from tracker.sky.rough_sun import rough_sun
 
 NUMBERS = {

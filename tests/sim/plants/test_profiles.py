@@ -2,7 +2,7 @@
 
 import pytest
 
-from sim.plants.facts import CAUTIOUS, optimistic_facts, plant_budget, receiver_facts
+from sim.facts import CAUTIOUS, optimistic_facts, plant_budget, receiver_facts
 from tests.support import Sky, Story, settings_with
 from tracker.settings.errors import SettingsError
 from tracker.settings.file import profile_names

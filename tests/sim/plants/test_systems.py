@@ -6,8 +6,8 @@ from math import log
 
 import pytest
 
+from sim.facts import optimistic_facts, plant_budget, receiver_facts
 from sim.plants.exchanger import Exchanger
-from sim.plants.facts import optimistic_facts, plant_budget, receiver_facts
 from sim.plants.tower import RATED_MERKEL
 from tests.sim.plants import system_figures as figures
 from tests.sim.plants.system_figures import box, exchanger, tower

@@ -9,14 +9,14 @@ from contextlib import ExitStack
 import pytest
 from pymodbus.client import ModbusSerialClient
 
-from api.config import Config
-from sim.faults import Schedule, parse_fault
+from api.config.tables import Config
 from sim.rig.errors import RigError
 from sim.rig.layout import beside_the_sun, rig_table
 from sim.rig.protocols import Amt21Bus
 from sim.rig.rig import open_rig
 from sim.rig.stepper_driver import StepperDriver
-from sim.rotor import Rotor
+from sim.world.faults import Schedule, parse_fault
+from sim.world.rotor import Rotor
 from stepper.settings import Amt21Settings, DriveSettings
 from tests.waiting import PATIENCE_S, until
 from tracker.avoidance.keepout import KeepOut

@@ -6,10 +6,10 @@ from random import Random
 import numpy as np
 import pytest
 
-from sim.optical_axis import sun_in_dish
+from sim.facts import plant_budget
 from sim.plants.cells import TRIPLE_JUNCTION, Wiring
-from sim.plants.facts import plant_budget
 from sim.plants.light import DARK, DEAD_ON
+from sim.plants.optical_axis import sun_in_dish
 from sim.tracer import spectrum
 from sim.tracer.beam import above, beam
 from sim.tracer.strings import best_load, matched_power

@@ -6,8 +6,8 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import pytest
 
-from sim.weather import json_text, table
 from sim.weather.conditions import WeatherError
+from sim.weather.formats import json_text, table
 from tests.sim.weather.day import KWH_M2, Day, case, found_in, workbook
 
 DAY = Day()

@@ -2,9 +2,9 @@ from datetime import datetime
 
 import pytest
 
-from sim.weather import table
 from sim.weather.conditions import WeatherError
 from sim.weather.files import read_weather
+from sim.weather.formats import table
 from tracker.sky.site import Site
 
 VEGAS = Site(latitude_deg=36.1, longitude_deg=-115.1)

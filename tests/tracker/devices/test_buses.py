@@ -13,8 +13,8 @@ import pytest
 import tomlkit
 
 from safety.device_settings import ModbusSettings
-from safety.drivers import modbus
-from stepper.drivers import amt21
+from safety.sensors import modbus
+from stepper.encoders import amt21
 from stepper.settings import Amt21Settings
 from tests.tracker.devices.support import amt21_word, sample_of, settings_in
 from tests.waiting import until

@@ -10,9 +10,9 @@ from functools import partial
 import pytest
 
 from safety.device_settings import PulseSettings
-from safety.drivers.pin_sensors import PulseMeter
-from stepper.drivers.pacer import Pacer, PulseError
-from stepper.drivers.step_dir import StepDir
+from safety.sensors.pin_sensors import PulseMeter
+from stepper.drives.pacer import Pacer, PulseError
+from stepper.drives.step_dir import StepDir
 from tests.tracker.devices.support import axis_settings, profile, settings_in
 from tests.waiting import until
 from tracker.devices.errors import HardwareError

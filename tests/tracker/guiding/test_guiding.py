@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy
 import pytest
 
-from sim.as_built import as_built
 from sim.weather.conditions import Conditions
+from sim.world.as_built import as_built
 from tests.support import Sky, Story
 from tests.tracker.pointing.support import KUALA_LUMPUR, new_store, sightings, sun_day
 from tracker.pointing.calibration import calibrate

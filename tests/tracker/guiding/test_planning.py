@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from sim.as_built import AxisErrors, BuiltMount
+from sim.world.as_built import AxisErrors, BuiltMount
 from tests.support import Story, site
 
 NO_SENSOR = {"sun": False}

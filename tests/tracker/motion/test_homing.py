@@ -2,7 +2,7 @@
 
 import pytest
 
-from sim.shaft import Shaft
+from sim.world.shaft import Shaft
 from tests.support import Story
 from tracker.storage.memory import Memory, encode
 

@@ -7,7 +7,7 @@ from random import Random
 
 import numpy as np
 
-from sim.optical_axis import off_axis_deg
+from sim.plants.optical_axis import off_axis_deg
 from tracker.pointing.model import PointingModel
 from tracker.pointing.records import FitReport, Setup, Sighting
 from tracker.pointing.store import PointingStore

@@ -3,7 +3,7 @@ from random import Random
 
 import pytest
 
-from sim.as_built import IDEAL, as_built, rough
+from sim.world.as_built import IDEAL, as_built, rough
 from tests.tracker.pointing.support import (
     KUALA_LUMPUR,
     LAS_VEGAS,

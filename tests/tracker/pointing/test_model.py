@@ -6,8 +6,8 @@ from random import Random
 import katpoint
 import pytest
 
-from sim import optical_axis
-from sim.as_built import IDEAL, as_built
+from sim.plants import optical_axis
+from sim.world.as_built import IDEAL, as_built
 from tests.tracker.pointing.support import dead_on, vector
 from tracker.pointing.model import PointingModel
 from tracker.settings.pointing import PointingSettings, Terms

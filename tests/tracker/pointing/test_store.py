@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from sim.as_built import as_built
+from sim.world.as_built import as_built
 from tests.tracker.pointing.support import (
     KUALA_LUMPUR,
     LAS_VEGAS,

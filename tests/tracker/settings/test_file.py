@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from api.config import Config
+from api.config.tables import Config
 from tracker.settings.errors import SettingsError
 from tracker.settings.file import from_file, overlay
 

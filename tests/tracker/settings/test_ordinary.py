@@ -8,7 +8,7 @@ from tests.small_dish import small_dish
 from tests.support import Story, settings_with, site
 from tracker.settings.errors import SettingsError
 from tracker.settings.keys import leaves
-from tracker.settings.slips import slips
+from tracker.settings.mistakes import likely_mistakes
 
 
 def ds18b20(number=0, **keys):
@@ -89,7 +89,7 @@ def test_the_pins_of_a_bus_that_is_not_in_use_are_free_and_only_those_are_offere
     ],
 )
 def test_a_likely_slip_gets_one_warning(tables, words):
-    (warning,) = slips(settings_with(**small_dish(**tables)))
+    (warning,) = likely_mistakes(settings_with(**small_dish(**tables)))
     assert re.search(re.escape(words), warning)
 
 
@@ -105,4 +105,4 @@ def test_a_likely_slip_gets_one_warning(tables, words):
     ],
 )
 def test_what_is_odd_but_right_gets_none(tables):
-    assert slips(settings_with(**small_dish(**tables))) == []
+    assert likely_mistakes(settings_with(**small_dish(**tables))) == []

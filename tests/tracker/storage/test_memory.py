@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from sim.bench import Bench
+from sim.runs.bench import Bench
 from tests.support import Sky, Story
 from tracker.storage.memory import decode
 from tracker.storage.state_file import StateFile

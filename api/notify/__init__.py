@@ -1,0 +1,1 @@
+"""Alerts and MQTT, and the process that sends them."""

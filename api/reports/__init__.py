@@ -1,0 +1,1 @@
+"""Reports for people: pointing accuracy, charts, and the advice on a shield."""

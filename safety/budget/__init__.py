@@ -1,0 +1,1 @@
+"""The safety budget: whether the light can be taken off before the cells are damaged."""

@@ -1,0 +1,1 @@
+"""The interlock rules, one in each file. They do no I/O."""

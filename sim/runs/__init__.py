@@ -1,0 +1,1 @@
+"""Runs of the real controller in the simulated world, and what they add up to."""

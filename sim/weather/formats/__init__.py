@@ -1,0 +1,1 @@
+"""The readers of weather files, from bytes to rows."""

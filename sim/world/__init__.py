@@ -1,0 +1,1 @@
+"""The simulated truth: the mount, the shutter, the probes and the faults."""

@@ -1,1 +1,0 @@
-"""Pulses on real pins, and the AMT21's wire format."""

@@ -1,0 +1,1 @@
+"""The encoder drivers, one in each file."""
