@@ -63,7 +63,7 @@ def _drive_causes(axis: str) -> dict[str, Cause]:
         f"{axis}-slip": Cause(FAULT, LATCHES, "The encoder jumps although no steps are sent"),
         f"{axis}-encoder": Cause(FAULT, LATCHES, "No believable encoder reading for 2 s", RETURNS),
         f"{axis}-driver": Cause(
-            FAULT, LATCHES, "The stepper driver raises its alarm, or its pins fail", RETURNS
+            FAULT, LATCHES, "The stepper driver raises its alarm, or no steps are sent", RETURNS
         ),
         f"{axis}-limit": Cause(FAULT, LATCHES, "A limit switch is open"),
         f"{axis}-home": Cause(FAULT, LATCHES, "The home switch never switches on, or never off"),
@@ -117,6 +117,7 @@ CAUSES: dict[str, Cause] = {
     "freeze": Cause(WARN, 600, "The coolant or the receiver is within 3 K of freezing"),
     "long-wait": Cause(WARN, 0, "Nothing has tripped, but the dish has waited 45 s to track"),
     "move-overdue": Cause(WARN, 0, "Parking or stowing takes too long"),
+    "side-job": Cause(WARN, 60, "An output, the history or another job beside the move has failed"),
     "api-port": Cause(WARN, 0, "The API is off, because its port cannot be opened"),
     "api-token": Cause(WARN, 0, "The API is off, because its token cannot be used"),
     "energy": Cause(WARN, 0, "The energy totals cannot be saved"),

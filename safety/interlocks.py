@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from enum import Enum, auto
 from typing import NamedTuple
 
 from safety.budget.races import Reaction
@@ -23,11 +24,24 @@ DNI_AGE_MAX_S = 5.0
 SHUTTER_PROOF = "the shutter to be proven"
 
 
-class Inputs(NamedTuple):
-    """One tick's latest samples and switches, and what the controller is doing.
+class Light(Enum):
+    """What the controller knows of the light on the receiver."""
 
-    A dish `may_face_sun` without permission, as after a restart there, until it has moved away.
-    """
+    LIT = auto()  # Light is permitted, and the dish is on the sun.
+    ARRIVING = auto()  # It is permitted, and some may be on the cells already.
+    APPROACHING = auto()  # It is permitted, but the dish is still far from the sun.
+    FACING = auto()  # It is not permitted, but the dish may face the sun, as after a restart there.
+    NEAR = auto()  # It is not permitted, and some may still be on the cells.
+    DARK = auto()  # The sun may be up, but the encoders say that no light reaches the cells.
+    NIGHT = auto()
+
+
+PERMITTED = (Light.LIT, Light.ARRIVING, Light.APPROACHING)
+NEAR_SUN = (Light.ARRIVING, Light.FACING, Light.NEAR)
+
+
+class Inputs(NamedTuple):
+    """One tick's latest samples and switches, and what the controller is doing."""
 
     flow: Sample | None
     cell_temps: Sequence[Sample | None]
@@ -38,18 +52,16 @@ class Inputs(NamedTuple):
     estop: bool
     mains_lost: bool
     pump_on: bool
-    on_sun: bool
-    permitted: bool = False
-    near_sun: bool = False
-    believed_dark: bool = False
+    light: Light
     daytime: bool = True
     shutter_closed: bool = False
     output_w: float = math.nan
     speed_share: float = 1.0
-    may_face_sun: bool = False
 
 
 class Interlocks:
+    """All the rules together. `wind_stowed` and `meter_lies` are what the last run had found."""
+
     def __init__(
         self,
         limits: LimitSettings,
@@ -58,8 +70,9 @@ class Interlocks:
         reaction: Reaction,
         wind_stowed: bool,
         start_mono_s: float,
+        meter_lies: bool = False,
     ) -> None:
-        self.flow = FlowRule(limits, start_mono_s)
+        self.flow = FlowRule(limits, start_mono_s, meter_lies)
         self.temperature = TemperatureRules(
             limits, receiver, len(sensors.cell_temp), sensors.coolant_temp is not None, start_mono_s
         )
@@ -116,9 +129,9 @@ class Interlocks:
             inputs.cell_temps,
             inputs.coolant_temp,
             self.dni_w_m2,
-            inputs.on_sun,
-            inputs.near_sun,
-            inputs.may_face_sun and not inputs.shutter_closed,
+            inputs.light is Light.LIT,
+            inputs.light in NEAR_SUN,
+            inputs.light is Light.FACING and not inputs.shutter_closed,
             self.flow.proven,
             now_mono_s,
             found,
@@ -154,7 +167,7 @@ class Interlocks:
         coolant = temperature.coolant
         coolant_c = coolant.value if coolant and coolant.valid else math.nan
         self._stray_light.check(
-            inputs.believed_dark,
+            inputs.light is Light.DARK,
             math.nan if frozen else temperature.hottest_c,
             coolant_c,
             inputs.pump_on,
@@ -169,18 +182,18 @@ class Interlocks:
                 channel.mono_s,
                 coolant_c,
                 temperature.strength,
-                channel.valid and inputs.permitted and (inputs.on_sun or inputs.near_sun),
+                channel.valid and inputs.light in (Light.LIT, Light.ARRIVING),
                 self.flow.proven and not self.flow.is_low,
                 found,
             )
-        if coolant is None and not inputs.permitted:
+        if coolant is None and inputs.light not in PERMITTED:
             coolant_c = temperature.hottest_c  # A dark receiver is as warm as its coolant.
         self._margin.note_health(self.flow.meter_lies, inputs.speed_share)
         self._margin.check(
             temperature.cell_estimate_c,
             coolant_c,
             temperature.strength,
-            inputs.permitted,
+            inputs.light in PERMITTED,
             self.flow.proven and not self.flow.is_low,
             found,
         )

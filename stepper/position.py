@@ -1,21 +1,18 @@
-"""Where an axis is: the step count, corrected by the encoder for as long as the two agree."""
+"""The angle of an axis: its step count, corrected by the encoder for as long as the two agree."""
 
 import math
+from enum import Enum, StrEnum, auto
+from typing import NamedTuple
 
-from stepper.averaging import Averager
 from stepper.direction import DirectionWatch
+from stepper.machine import Change, Machine
+from stepper.offset import Offset
 from stepper.settings import AxisSettings
-from stepper.witnesses import Witnesses
+from stepper.witnesses import WITNESSES, Witnesses
 
-# A drive may lose this share of its steps for ever without being called stalled.
-SLIP_ALLOWED = 0.1
-# Samples of a shaft at rest that are this near to each other confirm each other.
-WITNESS_DEG = 0.5
 # Noise takes a gear with much play over the limit by a few counts, but not this often in a row.
 NOISE_COUNTS = 3
-STRAINED_SAMPLES = 8
-# The first samples of an axis at rest, whose mean is trusted more than the very first.
-FIRST_SAMPLES = 10
+DEBOUNCE_SAMPLES = 10
 # Bus latency: how far a sample's time stamp may be from the moment of measurement.
 LATENCY_S = 0.1
 ENCODER_AGE_MAX_S = 2.0
@@ -23,11 +20,50 @@ ENCODER_AGE_MAX_S = 2.0
 DRIFT_DEG = 5.0
 
 
-class Position:
-    """Fuses steps and encoder. Angles are of the output shaft, and NaN while unknown.
+class Angle(StrEnum):
+    UNKNOWN = auto()
+    AGREED = auto()
+    BLIND = auto()  # It goes by its steps alone.
+    STALLED = auto()  # A jam and a frozen encoder look alike, so there are two candidates.
 
-    A jam and a frozen encoder look alike from here. After a stall there are therefore two
-    candidates: `angle_deg` follows the steps and `stuck_deg` the encoder.
+
+UNKNOWN, AGREED, BLIND, STALLED = Angle
+TABLE = (
+    Change((UNKNOWN, AGREED, BLIND, STALLED), "the encoder is believed", AGREED),
+    Change((UNKNOWN, AGREED), "the encoder is silent", BLIND),
+    Change((UNKNOWN, AGREED), "the encoder stays behind", STALLED),
+)
+
+
+class Turn(Enum):
+    """How well it is known which of the encoder's periods the axis is in."""
+
+    KNOWN = auto()
+    GUESSED = auto()
+    UNKNOWN = auto()
+
+
+class Lag(Enum):
+    """What a sample has shown of an axis that does not follow its steps."""
+
+    BEGAN = auto()
+    FELL_BEHIND = auto()  # It started in a test move, but did not keep up.
+    STOOD = auto()
+
+
+class Remembered(NamedTuple):
+    """What the last run left. If nobody has taken the axis over since, it is `unmoved`."""
+
+    angle_deg: float | None = None
+    stalled: bool = False
+    slipped_deg: float = 0.0
+    unmoved: bool = False
+
+
+class Position(Machine[Angle]):
+    """The estimate of an axis's angle from its steps and its encoder. NaN while it is unknown.
+
+    In a stall, `angle_deg` follows the steps and `stuck_deg` the encoder.
 
     An encoder that jumps with no steps has slipped, or the gear has. So may one that comes back
     from a silence far from where the steps have led. `angle_deg` then follows the encoder, and the
@@ -35,247 +71,211 @@ class Position:
     """
 
     def __init__(
-        self, settings: AxisSettings, start_mono_s: float, remembered_deg: float | None
+        self, settings: AxisSettings, start_mono_s: float, remembered: Remembered, steps_deg: float
     ) -> None:
-        self.angle_deg = math.nan
-        self.offset_deg = math.nan
-        self.stuck_deg: float | None = None
-        self.failed_proofs = 0
-        self.moved_in_proof_deg = 0.0
-        self.slipped_deg = 0.0
+        super().__init__(TABLE, UNKNOWN)
+        self.angle_deg = self.stuck_deg = math.nan
+        self.offset = Offset(settings)
+        self.turn = Turn.KNOWN
+        self.slipped_deg = remembered.slipped_deg
         self.wrong_ways: set[int] = set()
-        self.turn_unknown = False
-        self.guessed = False
-        self.encoder_lost = False
         self.encoder_mono_s = -math.inf
-        self.averager = Averager(settings)
         self._settings = settings
         self._parting_deg = settings.parting_deg
         self._noise_deg = NOISE_COUNTS * settings.count_deg
-        self._reach_deg = max(WITNESS_DEG, 2 * self._noise_deg)
-        self._turning, self._surprises = Witnesses(), Witnesses()
-        self._surprise_mono_s = 0.0
-        self._period_deg = settings.encoder.period_deg
-        self._remembered_deg = remembered_deg
-        self._start_mono_s = start_mono_s
-        self._found = self._unmoved = False
-        self._first_seen_deg = math.nan
-        self._trusted_offset_deg = math.nan
-        self._steps_deg = 0.0
-        self._strained = 0
-        self._first_samples = 0
-        self._agreed = (0.0, 0.0)  # steps and reading at the last sample that was believed
-        self._direction = DirectionWatch(max(self._parting_deg, 8 * settings.count_deg))
-        self._proof = (0.0, 0.0)  # steps and reading when the present test of a stall began
+        self._remembered = remembered
+        self._start_mono_s = self._now_mono_s = start_mono_s
+        self._witnesses = Witnesses(settings)
+        self._direction = DirectionWatch(self._parting_deg + self._noise_deg)
+        self._steps_deg = steps_deg
+        self._over_limit = 0  # samples in a row
+        if remembered.stalled and remembered.angle_deg is not None:
+            # A frozen encoder must not be believed afresh.
+            self._rebase(remembered.angle_deg)
+            self._stall(remembered.angle_deg)
+
+    @property
+    def encoder_lost(self) -> bool:
+        return self._now_mono_s - max(self.encoder_mono_s, self._start_mono_s) > ENCODER_AGE_MAX_S
+
+    @property
+    def likely_deg(self) -> float:
+        """The best guess: for a stalled axis, where the encoder says it is stuck."""
+        return self.stuck_deg if self.state is STALLED else self.angle_deg
 
     @property
     def worth_keeping_deg(self) -> float | None:
         """The angle to remember for the next start."""
-        if self.turn_unknown or self.guessed:
+        if self.turn is not Turn.KNOWN:
             return None
-        return self._remembered_deg if math.isnan(self.angle_deg) else self.angle_deg
+        return self._remembered.angle_deg if math.isnan(self.angle_deg) else self.angle_deg
 
-    def assume_unmoved(self) -> None:
-        """Nobody has taken the axis over since its angle was stored, so it must still be there."""
-        self._unmoved = True
-
-    def assume_stalled(self) -> None:
-        """Carry a stall over a restart: a frozen encoder must not be believed afresh."""
-        if self._remembered_deg is not None:
-            self._found = True
-            self._set_offset(self._remembered_deg)
-            self.stuck_deg = self._remembered_deg
-            self.begin_proof()
-
-    def begin_proof(self) -> None:
-        """Start judging whether a stalled axis follows its steps again."""
-        if self.stuck_deg is not None:
-            self._proof = (self._steps_deg, self.stuck_deg)
-
-    def choose_turn(self, near_deg: float, only_a_guess: bool = False) -> bool:
-        """Settle an unknown turn from a rough angle. Return whether one fits."""
-        if math.isnan(near_deg):
-            return False
+    def choose_turn(self, near_deg: float, turn: Turn = Turn.KNOWN) -> bool:
+        """Settle the turn from a rough angle. Return whether one fits."""
         angle_deg = self._unwrap(self.angle_deg, near_deg)
-        if not (self._could_be(angle_deg, near_deg) and self._within_travel(angle_deg)):
+        if not self._fits(angle_deg, near_deg):
             return False
-        self._set_offset(self.offset_deg + angle_deg - self.angle_deg)
-        self.angle_deg = angle_deg
-        self.turn_unknown, self.guessed = False, only_a_guess
+        self.stuck_deg += angle_deg - self.angle_deg
+        self._rebase(self._steps_deg + self.offset.mean_deg + angle_deg - self.angle_deg)
+        self.angle_deg, self.turn = angle_deg, turn
         return True
 
-    def confirm(self, near_deg: float) -> bool:
-        """A person has looked at the axis. Return whether the encoder agrees, and is believed."""
-        if self.turn_unknown:
-            return self.choose_turn(near_deg)
-        encoder_deg = self.angle_deg if self.stuck_deg is None else self.stuck_deg
-        if not abs(encoder_deg - near_deg) < DRIFT_DEG:
-            return False
+    def forget_turn(self) -> None:
+        self.turn = Turn.UNKNOWN
+
+    def forget_slip(self) -> None:
+        """A person has looked at the axis, and the encoder is right."""
         self.slipped_deg = 0.0
-        return True
 
-    def observe(self, reading_deg: float, mono_s: float, steps_deg: float, speed: float) -> None:
-        """Take an encoder sample, with the step count and speed (°/s) at that moment."""
+    def forget_wrong_ways(self) -> None:
+        self.wrong_ways = set()
+
+    def begin_test(self) -> None:
+        """Judge from here on whether a stalled axis follows its steps again."""
+        self._mark = (self._steps_deg, self.stuck_deg)
+
+    def observe(
+        self, reading_deg: float, mono_s: float, steps_deg: float, speed_deg_s: float
+    ) -> Lag | None:
+        """Take an encoder sample, with the step count and the speed at that moment."""
         if not math.isfinite(reading_deg):
-            return
-        travel_deg = steps_deg - self._steps_deg
-        self._steps_deg = steps_deg
-        if not self._found:
-            self._find(reading_deg, mono_s)
-            return
-        believed_deg = steps_deg + self.offset_deg if self.stuck_deg is None else self.stuck_deg
+            return None
+        travel_deg, self._steps_deg = steps_deg - self._steps_deg, steps_deg
+        witnessed = self._witnesses.confirm(reading_deg, mono_s)
+        if self.state is UNKNOWN:
+            self._find(reading_deg, mono_s, witnessed)
+            return None
+        believed_deg = self.stuck_deg if self.state is STALLED else steps_deg + self.offset.mean_deg
         angle_deg = self._unwrap(reading_deg, believed_deg)
-        if (
-            self._turning.confirm(angle_deg, self._reach_deg + 2 * abs(travel_deg))
-            and abs(angle_deg - believed_deg) < DRIFT_DEG
-            and (heading := self._direction.observe(steps_deg, angle_deg))
-        ):
-            # An encoder that moves is alive, so it is the steps that are wrong.
+        error_deg = abs(angle_deg - steps_deg - self.offset.baseline_deg)
+        near = witnessed and abs(angle_deg - believed_deg) < DRIFT_DEG
+        heading = near and self._direction.observe(steps_deg, angle_deg)
+        # A frozen encoder may wake with a jump against the steps, but it then agrees with them.
+        if heading and error_deg > self._parting_deg:
             self.wrong_ways.add(heading)
-            self.stuck_deg, self.encoder_mono_s = None, mono_s
-            self._set_offset(angle_deg - steps_deg)
-        elif self.stuck_deg is not None:
-            self._watch_stall(reading_deg, mono_s, self.stuck_deg)
-        else:
-            self._follow(angle_deg, mono_s, travel_deg, speed)
+            self._believe(angle_deg, mono_s)
+            return None
+        if self.state is STALLED:
+            return self._watch_stall(angle_deg, mono_s) if witnessed else None
+        limit_deg = self._parting_deg + speed_deg_s * LATENCY_S
+        self._over_limit = self._over_limit + 1 if error_deg > limit_deg else 0
+        beyond_noise = error_deg > max(limit_deg, self._parting_deg + self._noise_deg)
+        if beyond_noise or self._over_limit > DEBOUNCE_SAMPLES:
+            sure = witnessed and self._over_limit >= WITNESSES
+            return self._disagree(angle_deg, mono_s, error_deg, limit_deg) if sure else None
+        dt_s, self.encoder_mono_s = mono_s - self.encoder_mono_s, mono_s
+        self.offset.add(angle_deg - steps_deg, dt_s, travel_deg, speed_deg_s)
+        self._mark = (steps_deg, angle_deg)
+        self._fire("the encoder is believed")
+        return None
 
     def update(self, now_mono_s: float, steps_deg: float) -> None:
         """Bring the angle up to date. Call it every tick, with or without a sample."""
-        self.encoder_lost = (
-            now_mono_s - self.encoder_mono_s > ENCODER_AGE_MAX_S
-            and now_mono_s - self._start_mono_s > ENCODER_AGE_MAX_S
-        )
-        if self.encoder_lost and math.isnan(self.offset_deg) and self._remembered_deg is not None:
-            self._found = True
-            self._set_offset(self._remembered_deg - steps_deg)
-        self.angle_deg = steps_deg + self.offset_deg
+        self._now_mono_s = now_mono_s
+        if self.encoder_lost:
+            if self.state is UNKNOWN:
+                if self._remembered.angle_deg is None:
+                    return
+                self._steps_deg = steps_deg
+                self._rebase(self._remembered.angle_deg)
+            self._fire("the encoder is silent")
+        self.angle_deg = steps_deg + self.offset.mean_deg
 
-    def _follow(self, angle_deg: float, mono_s: float, travel_deg: float, speed: float) -> None:
-        measured_deg = angle_deg - self._steps_deg
-        slip_deg = abs(measured_deg - self._trusted_offset_deg)
-        if slip_deg > self._parting_deg + speed * LATENCY_S:
-            self._strained += 1
-            if slip_deg > self._parting_deg + self._noise_deg or self._strained > STRAINED_SAMPLES:
-                if self._witnessed(angle_deg, mono_s):
-                    self._disagree(angle_deg, mono_s, slip_deg, speed)
-                return
-        else:
-            self._strained = 0
-        error_deg, dt_s = measured_deg - self.offset_deg, mono_s - self.encoder_mono_s
-        self.offset_deg += error_deg * self.averager.gain(error_deg, dt_s, travel_deg, speed)
-        if self._first_samples:
-            self._first_samples = 0 if travel_deg else self._first_samples - 1
-            self._trusted_offset_deg = self.offset_deg
-        # The trusted offset follows only as the axis travels, so a stall cannot drag it along.
-        allowed_deg = SLIP_ALLOWED * abs(travel_deg)
-        lag_deg = self.offset_deg - self._trusted_offset_deg
-        if not -allowed_deg <= lag_deg <= allowed_deg:
-            lag_deg = math.copysign(allowed_deg, lag_deg)
-        self._trusted_offset_deg += lag_deg
-        self.encoder_mono_s = mono_s
-        self._agreed = (self._steps_deg, angle_deg)
-        self._surprises.forget()
+    def _find(self, reading_deg: float, mono_s: float, witnessed: bool) -> None:
+        settings, left_deg = self._settings, self._remembered.angle_deg
+        left_deg = math.nan if left_deg is None else left_deg
+        angle_deg = self._unwrap(reading_deg, left_deg)
+        as_left = abs(angle_deg - left_deg) < DRIFT_DEG
+        if not (as_left or witnessed):
+            return
+        if not self._fits(angle_deg, left_deg):
+            angle_deg = self._unwrap(reading_deg, (settings.min_deg + settings.max_deg) / 2)
+            period_deg = settings.encoder.period_deg or math.inf
+            if any(self._within_travel(angle_deg + turns * period_deg) for turns in (-1, 1)):
+                self.turn = Turn.UNKNOWN
+        if self._remembered.unmoved and self.turn is Turn.KNOWN and not as_left:
+            self._note_slip(angle_deg - left_deg)
+        self._believe(angle_deg, mono_s)
 
-    def _disagree(self, angle_deg: float, mono_s: float, slip_deg: float, speed: float) -> None:
-        self.encoder_mono_s = mono_s
-        if slip_deg >= DRIFT_DEG:
+    def _disagree(
+        self, angle_deg: float, mono_s: float, error_deg: float, limit_deg: float
+    ) -> Lag | None:
+        """The following error is too large. Decide whether the axis has stalled or slipped."""
+        counted_deg = self._steps_deg + self.offset.mean_deg
+        agreed_steps_deg, agreed_deg = self._mark
+        if error_deg >= DRIFT_DEG:
             # If steps were lost unseen, the axis is somewhere along the way that it was sent.
-            halfway_deg = (self._agreed[1] + self._steps_deg + self.offset_deg) / 2
-            angle_deg = self._unwrap(angle_deg, halfway_deg)
+            angle_deg = self._unwrap(angle_deg, (agreed_deg + counted_deg) / 2)
         # A worm gear holds, so no axis moves farther than its steps.
-        unsent_deg = abs(angle_deg - self._agreed[1]) - abs(self._steps_deg - self._agreed[0])
-        if self.encoder_lost and slip_deg < DRIFT_DEG:
-            self._set_offset(angle_deg - self._steps_deg)
-        elif self.encoder_lost or unsent_deg > self._parting_deg + speed * LATENCY_S:
-            self._note_slip(angle_deg - self._steps_deg - self.offset_deg)
-            self._set_offset(angle_deg - self._steps_deg)
-        else:
-            self.offset_deg = self._trusted_offset_deg
+        unsent_deg = abs(angle_deg - agreed_deg) - abs(self._steps_deg - agreed_steps_deg)
+        if self.state is AGREED and unsent_deg <= limit_deg:
+            self.encoder_mono_s = mono_s
+            self.offset.restart(self.offset.baseline_deg)
+            self._stall(angle_deg)
+            return Lag.BEGAN
+        if self.state is AGREED or error_deg >= DRIFT_DEG:
+            self._note_slip(angle_deg - counted_deg)
+        self._believe(angle_deg, mono_s)
+        return None
+
+    def _watch_stall(self, angle_deg: float, mono_s: float) -> Lag | None:
+        stuck_deg, seen_stuck = self.stuck_deg, self.encoder_mono_s > -math.inf
+        self.encoder_mono_s = mono_s
+        # A jammed axis goes on from where it stuck, and a frozen encoder wakes at the steps.
+        if abs(angle_deg - stuck_deg) > DRIFT_DEG:
+            angle_deg = self._unwrap(angle_deg, self.angle_deg)
+            if seen_stuck and abs(angle_deg - self.angle_deg) > DRIFT_DEG:
+                self._note_slip(angle_deg - stuck_deg)
+                self._rebase(self._steps_deg + self.offset.mean_deg + angle_deg - stuck_deg)
+                self._mark = (self._steps_deg, angle_deg)
+        if abs(angle_deg - stuck_deg) > self._parting_deg / 2:
             self.stuck_deg = angle_deg
-            self.begin_proof()
+        sent_deg, moved_deg = self._steps_deg - self._mark[0], angle_deg - self._mark[1]
+        if abs(sent_deg) < 2 * self._parting_deg:
+            return None
+        if abs(moved_deg - sent_deg) < abs(sent_deg) / 2:
+            self._believe(angle_deg, mono_s)
+            return None
+        self._mark = (self._steps_deg, angle_deg)
+        return Lag.FELL_BEHIND if abs(moved_deg) > self._noise_deg else Lag.STOOD
+
+    def _believe(self, angle_deg: float, mono_s: float) -> None:
+        self._rebase(angle_deg)
+        self.encoder_mono_s = mono_s
+        self._fire("the encoder is believed")
+
+    def _stall(self, stuck_deg: float) -> None:
+        self.stuck_deg = stuck_deg
+        self.begin_test()
+        self._fire("the encoder stays behind")
+
+    def _rebase(self, angle_deg: float) -> None:
+        """The latest step count stands for this angle from now on."""
+        self.offset.restart(angle_deg - self._steps_deg)
+        # The steps and the angle when the two last agreed, or when the test of a stall began.
+        self._mark = (self._steps_deg, angle_deg)
+        self._over_limit = 0
+        self._direction.forget()
 
     def _note_slip(self, jump_deg: float) -> None:
+        """A jump from an angle that is not known is NaN, and is no slip."""
         slipped_deg = self.slipped_deg + jump_deg
-        self.slipped_deg = slipped_deg if abs(slipped_deg) > self._parting_deg else 0.0
+        if not math.isnan(slipped_deg):
+            self.slipped_deg = slipped_deg if abs(slipped_deg) > self._parting_deg else 0.0
 
-    def _watch_stall(self, reading_deg: float, mono_s: float, stuck_deg: float) -> None:
-        angle_deg = self._unwrap(reading_deg, stuck_deg)
-        if abs(angle_deg - stuck_deg) > DRIFT_DEG:
-            angle_deg = self._unwrap(reading_deg, self.angle_deg)
-        if not self._witnessed(angle_deg, mono_s):
-            return
-        seen_stuck = self.encoder_mono_s > -math.inf
-        self.encoder_mono_s, stall_deg = mono_s, self._parting_deg
-        # A jammed axis goes on from where it stuck, and a frozen encoder wakes at the steps.
-        unexplained_deg = min(abs(angle_deg - stuck_deg), abs(angle_deg - self.angle_deg))
-        if seen_stuck and unexplained_deg > DRIFT_DEG:
-            self._note_slip(angle_deg - stuck_deg)
-            self._set_offset(self.offset_deg + angle_deg - stuck_deg)
-            self._proof = (self._steps_deg, angle_deg)
-        if abs(angle_deg - stuck_deg) > stall_deg / 2:
-            self.stuck_deg = angle_deg
-        sent_deg = self._steps_deg - self._proof[0]
-        if abs(sent_deg) >= 2 * stall_deg:
-            if abs(angle_deg - self._proof[1] - sent_deg) < abs(sent_deg) / 2:
-                self.stuck_deg = None
-                self._set_offset(angle_deg - self._steps_deg)
-            else:
-                self.failed_proofs += 1
-                self.moved_in_proof_deg = abs(angle_deg - self._proof[1])
-            self._proof = (self._steps_deg, angle_deg)
-
-    def _find(self, reading_deg: float, mono_s: float) -> None:
-        remembered_deg = self._remembered_deg
-        middle_deg = (self._settings.min_deg + self._settings.max_deg) / 2
-        angle_deg = self._unwrap(
-            reading_deg, middle_deg if remembered_deg is None else remembered_deg
-        )
-        as_left = remembered_deg is not None and abs(angle_deg - remembered_deg) < DRIFT_DEG
-        # Half a turn from the middle, noise alone would put each sample on another turn.
-        if math.isnan(self._first_seen_deg):
-            self._first_seen_deg = angle_deg
-        if not (
-            as_left or self._witnessed(self._unwrap(reading_deg, self._first_seen_deg), mono_s)
-        ):
-            return
-        if not (self._could_be(angle_deg, remembered_deg) and self._within_travel(angle_deg)):
-            angle_deg = self._unwrap(reading_deg, middle_deg)
-            period_deg = self._period_deg
-            self.turn_unknown = period_deg is not None and (
-                self._within_travel(angle_deg - period_deg)
-                or self._within_travel(angle_deg + period_deg)
-            )
-        if self._unmoved and remembered_deg is not None and not (as_left or self.turn_unknown):
-            self._note_slip(angle_deg - remembered_deg)
-        self._found = True
-        self.encoder_mono_s = mono_s
-        self._set_offset(angle_deg - self._steps_deg)
-
-    def _witnessed(self, angle_deg: float, mono_s: float) -> bool:
-        since_s, self._surprise_mono_s = min(1.0, mono_s - self._surprise_mono_s), mono_s
-        return self._surprises.confirm(
-            angle_deg, self._reach_deg + self._settings.speed_deg_s * since_s
-        )
-
-    def _could_be(self, angle_deg: float, hint_deg: float | None) -> bool:
-        """Whether a hint is near enough to tell this turn from its neighbours."""
-        if hint_deg is None:
-            return False
+    def _fits(self, angle_deg: float, hint_deg: float) -> bool:
+        """Whether an angle is in the travel, and a hint tells its turn from the neighbours."""
         # An axis with a home switch checks its turn before it tracks, so the nearest will do.
         homes = self._settings.home_deg is not None
-        return homes or abs(angle_deg - hint_deg) < (self._period_deg or 360) / 4
+        reach_deg = math.inf if homes else (self._settings.encoder.period_deg or 360) / 4
+        return abs(angle_deg - hint_deg) < reach_deg and self._within_travel(angle_deg)
 
     def _within_travel(self, angle_deg: float) -> bool:
         settings = self._settings
         return settings.min_deg - DRIFT_DEG <= angle_deg <= settings.max_deg + DRIFT_DEG
 
     def _unwrap(self, reading_deg: float, near_deg: float) -> float:
-        if self._period_deg is None:
+        period_deg = self._settings.encoder.period_deg
+        if period_deg is None:
             return reading_deg
-        return near_deg + math.remainder(reading_deg - near_deg, self._period_deg)
-
-    def _set_offset(self, offset_deg: float) -> None:
-        self.offset_deg = self._trusted_offset_deg = offset_deg
-        self.averager.samples, self._first_samples, self._strained = 1, FIRST_SAMPLES, 0
-        self._agreed = (self._steps_deg, self._steps_deg + offset_deg)
-        self._direction.forget()
+        return near_deg + math.remainder(reading_deg - near_deg, period_deg)

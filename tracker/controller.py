@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from safety.causes import CAUSES, STOW, WARN, Findings
 from safety.debounce import SWITCH_DEBOUNCE_S, Lasting
-from safety.interlocks import Inputs, Interlocks
+from safety.interlocks import SHUTTER_PROOF, Inputs, Interlocks, Light
 from safety.latch import Latch, Trip
 from safety.recovery import Outlook, Recoverer
 from safety.rules.flow import MAINS_REPORT_S
@@ -20,16 +20,17 @@ from tracker.decision import SUN_IN_TRAVEL, Situation, decide
 from tracker.guiding.follower import Follower
 from tracker.guiding.guide import Guide
 from tracker.guiding.horizon import Horizon
+from tracker.guiding.trust import Trust
 from tracker.messages.commands import Wish
 from tracker.messages.events import EventLog
 from tracker.messages.snapshot import Snapshot
 from tracker.messages.status import Event, EventKind
-from tracker.motion.drive import absent
 from tracker.motion.mount import Mount
 from tracker.pointing.model import PointingModel
 from tracker.pointing.model_keeper import ModelKeeper
 from tracker.pointing.sun_locator import SunLocator
-from tracker.ports import Hardware
+from tracker.ports import Hardware, absent
+from tracker.side_jobs import SideJobs
 from tracker.sky.geometry import Pose, separation_deg
 from tracker.states import ON_SUN, Modes, State
 from tracker.storage.memory import Memory, recall
@@ -51,7 +52,7 @@ _decide = lru_cache(maxsize=1)(decide)
 
 
 class Controller:
-    """Owns no thread and reads no monotonic clock: the caller ticks it every `TICK_S`."""
+    """The control loop. It owns no thread and reads no monotonic clock: tick it every `TICK_S`."""
 
     def __init__(
         self,
@@ -62,8 +63,12 @@ class Controller:
     ) -> None:
         self.settings = settings = budget.settings
         self.hardware = hardware
+        self.side_jobs = SideJobs()
+        self._outputs = Outputs(hardware.outputs, self.side_jobs)
         # First of all: after a power cut the dish may be standing in the sun.
-        self.cooling = Cooling(settings, hardware.outputs, start_mono_s)
+        self._outputs.switch("pump", True)
+        self._outputs.switch("fan", True)
+        self.cooling = Cooling(settings, start_mono_s)
         self._events = EventLog(hardware.clock.utc_s)
         first_wish: Wish = "track" if settings.tracking.on_at_first_start else "park"
         memory = recall(hardware.store, first_wish, hardware.clock.utc_s())
@@ -77,8 +82,6 @@ class Controller:
         self._dark = False
         self.now_mono_s = start_mono_s
         self._snapshot: Snapshot | None = None
-        # What the program around the loop has to warn of, such as a busy port.
-        self.service_warnings: Findings = {}
 
         self.keep = KeepOut.from_settings(settings)
         self.places = RestingPlaces(settings, self.keep)
@@ -88,33 +91,35 @@ class Controller:
         self.latch = Latch(self._report)
         limits = settings.limits
         self.latch.restore(
-            [trip for trip in memory.trips if CAUSES[trip.name].latches],
+            [trip for trip in memory.trips if trip.name != "wind"],  # Its rule takes that over.
             start_mono_s + limits.flow_start_s + FIRST_LOOK_S,
         )
         wind_stowed = any(trip.name == "wind" for trip in memory.trips)
         self.interlocks = Interlocks(
-            limits, settings.receiver, settings.sensors, budget.reaction, wind_stowed, start_mono_s
+            limits,
+            settings.receiver,
+            settings.sensors,
+            budget.reaction,
+            wind_stowed,
+            start_mono_s,
+            memory.meter_lies,
         )
-        self.interlocks.flow.meter_lies = memory.meter_lies
         self.recoverer = Recoverer(
             self.latch, settings.recovery.enabled, memory.recoveries, self.mount.try_out
         )
         self._recoveries = memory.recoveries
-        self._outputs = Outputs(
-            hardware.outputs, self.cooling, self.interlocks, self.latch, self.recoverer
-        )
         self.meters = Meters(settings, hardware, self.interlocks, start_mono_s)
         self.model_keeper = model_keeper or ModelKeeper(settings)
         self.guide = Guide(
             settings,
-            hardware,
+            hardware.sun,
             self.locator,
             self.interlocks,
             self.meters,
             self.model_keeper,
             self._events,
+            memory.sun_sensor_suspect,
         )
-        self.guide.suspect = memory.sun_sensor_suspect
         self.horizon = Horizon(settings.tracking)
         self._follower = Follower(settings, self.locator, self.mount, self.guide)
         self._estop = hardware.switches.get("estop", absent)
@@ -125,38 +130,28 @@ class Controller:
         self._overdue = Lasting(self.places.longest_move_s)
         self._long_wait = Lasting(LONG_WAIT_S)
         self._resting_places: Sequence[Pose] = ()
-        self._heartbeat = hardware.outputs.get("heartbeat")
-        self._beat = False
 
-    def tick(self, now_mono_s: float) -> None:
+    def tick(self, now_mono_s: float, warnings: Findings | None = None) -> None:
+        """`warnings` come from the program around the loop, such as that of a busy port."""
         self.now_mono_s = now_mono_s
-        self._read(now_mono_s)
+        self._read(now_mono_s, dict(warnings or {}))
         self.act()
-        self._follow_model(now_mono_s)
-        # Only here: a thread of its own would keep beating after this loop had hung.
-        if self._heartbeat:
-            self._beat = not self._beat
-            self._heartbeat(self._beat)
+        self.side_jobs.run("Keeping the pointing model", self._follow_model, now_mono_s)
+        self._outputs.beat()
 
     def act(self) -> None:
         """Decide and act on what was last read. A command need not wait for the next tick."""
-        now_mono_s, (azimuth, elevation) = self.now_mono_s, self.mount.drives
         self._snapshot = self.target = None
         trigger, self.permitted, self.waiting_for = _decide(self._situation())
         self._fire(trigger)
-        permitted, outputs = self.permitted, self._outputs
-        outputs.switch_shutter(
-            permitted, self.waiting_for, self._dark, self._estop_open, now_mono_s
-        )
-        light_is_near = (
-            permitted or bool(self.waiting_for) or not self._clear_deg >= self.keep.escape_deg
-        )
-        outputs.switch_cooling(permitted, light_is_near, now_mono_s)
-        outputs.switch_alarm()
-        self._move(now_mono_s)
-        self._state_writer.note_angles(azimuth.position.angle_deg, elevation.position.angle_deg)
-        self._state_writer.note_rests(azimuth.rested_steps, elevation.rested_steps)
-        self._state_writer.write_if_due(now_mono_s)
+        self._protect_the_cells(self.now_mono_s)
+        self._move(self.now_mono_s)
+        self._switch_fan_and_alarm(self.now_mono_s)
+        self.side_jobs.run("Saving the state", self._save, self.now_mono_s)
+
+    def set_wish(self, wish: Wish, move_to: Pose | None = None) -> None:
+        """Take the operator's last command."""
+        self.wish, self.move_to = wish, move_to or self.move_to
 
     def snapshot(self) -> Snapshot:
         """The same object until the next tick or command."""
@@ -177,10 +172,10 @@ class Controller:
                 dish=locator.model.to_sky(mount.pose) if mount.known else None,
                 target=locator.model.to_sky(self.target) if self.target else None,
                 separation_deg=self.separation_deg,
-                axes={drive.name: drive.snapshot() for drive in mount.drives},
+                axes={axis.name: axis.snapshot() for axis in mount.axes},
                 readings=self.meters.readings(),
                 switches={name: active() for name, active in self.hardware.switches.items()},
-                outputs=self._outputs.states,
+                outputs=dict(self._outputs.states),
                 guiding=self.guide.snapshot(on_sun, self.separation_deg),
                 heat=self.meters.heat_w(),
                 electric=self.meters.electric_w(on_sun),
@@ -228,9 +223,8 @@ class Controller:
             return False
         return self.separation_deg < LIT_DEG or self.guide.closing_in(self.separation_deg)
 
-    def _read(self, now_mono_s: float) -> None:
+    def _read(self, now_mono_s: float, found: Findings) -> None:
         hardware = self.hardware
-        found: Findings = dict(self.service_warnings)
         if step_s := self.locator.read(now_mono_s, found):
             self._clock_stepped(step_s)
         self.daytime = self.locator.sun[1] >= self.horizon.elevation_deg(self.locator.sun[0])
@@ -242,7 +236,6 @@ class Controller:
         on_sun = self.on_sun
         self._clear_deg = 0.0 if on_sun else self.mount.clearance_deg(self.locator.suns)
         self._dark = self._clear_deg >= self.mount.dark_deg
-        sun_may_be_up = self.locator.sun.elevation_deg > 0 or self.locator.in_doubt
         # The first sample halts the motors, but a spike must not latch them on the sun.
         self._estop_open = self._estop()
         inputs = Inputs(
@@ -255,15 +248,11 @@ class Controller:
             self._estop_pressed.update(self._estop_open, now_mono_s),
             self._mains_lost(),
             self.cooling.pump_on,
-            on_sun,
-            self.permitted,
-            not on_sun and self._clear_deg < self.keep.dark_deg + NEAR_DEG,
-            self._dark and sun_may_be_up and not self.permitted,
+            Light.LIT if on_sun else self._light_off_the_sun(),
             self.daytime,
             self._shutter_closed(),
             self.meters.power.value if self.meters.power.valid else math.nan,
-            self.mount.elevation.motor.speed_share,
-            not self.permitted and not self.separation_deg >= LIT_DEG,
+            self.mount.elevation.axis.speed_share,
         )
         self.interlocks.check(inputs, now_mono_s, found)
         self.meters.read(now_mono_s)
@@ -271,10 +260,10 @@ class Controller:
             found["storage"] = f"The state cannot be saved: {problem}."
         elif problem := self.model_keeper.problem:
             found["storage"] = problem
-        if self.guide.warning:
-            found["sun-sensor"] = self.guide.warning
-        if self.guide.light.warnings:
-            found.update(self.guide.light.warnings)
+        if warning := self.guide.trust.warning:
+            found["sun-sensor"] = warning
+        found.update(self.guide.light.warnings)
+        self.side_jobs.check(found)
         if self._overdue.update(not self.permitted and self._is_on_its_way(), now_mono_s):
             found["move-overdue"] = (
                 f"The dish is not parked or stowed after {self.places.longest_move_s:.0f} s."
@@ -288,6 +277,46 @@ class Controller:
         if self.recoverer.used != self._recoveries:
             self._recoveries = dict(self.recoverer.used)
             self.save_soon()
+
+    def _light_off_the_sun(self) -> Light:
+        near = self._clear_deg < self.keep.dark_deg + NEAR_DEG
+        if self.permitted:
+            return Light.ARRIVING if near else Light.APPROACHING
+        if not self.separation_deg >= LIT_DEG:
+            return Light.FACING
+        if self._dark and (self.locator.sun.elevation_deg > 0 or self.locator.in_doubt):
+            return Light.DARK
+        return Light.NEAR if near else Light.NIGHT
+
+    def _protect_the_cells(self, now_mono_s: float) -> None:
+        """The shutter closes at the first sample of the emergency stop, before that is a trip."""
+        if shutter := self.interlocks.shutter:
+            free, may_prove = not self._estop_open, self.waiting_for == SHUTTER_PROOF and self._dark
+            shutter.command(self.permitted and free, may_prove and free, now_mono_s)
+            self._outputs.switch("shutter", shutter.held_open)
+        near = self.permitted or self.waiting_for or not self._clear_deg >= self.keep.escape_deg
+        self.cooling.run_pump(bool(near or self.trips), "freeze" in self.latch.trips, now_mono_s)
+        self._outputs.switch("pump", self.cooling.pump_on)
+
+    def _switch_fan_and_alarm(self, now_mono_s: float) -> None:
+        temperature, trips = self.interlocks.temperature, self.latch.trips
+        self.cooling.run_fan(
+            bool(self.trips),
+            self.interlocks.dni_w_m2 * self.permitted,
+            temperature.cell_estimate_c,
+            temperature.coolant.value if temperature.coolant else math.nan,
+            now_mono_s,
+        )
+        self._outputs.switch("fan", self.cooling.fan_on)
+        # The alarm calls a person, and it warns before the dish moves again by itself.
+        calls = "move-overdue" in trips or any(map(self.recoverer.needs_person, trips))
+        self._outputs.switch("alarm", calls or self.recoverer.warning)
+
+    def _save(self, now_mono_s: float) -> None:
+        mount = self.mount
+        self._state_writer.note_angles(*mount.counted)
+        self._state_writer.note_rests(mount.azimuth.rested_steps, mount.elevation.rested_steps)
+        self._state_writer.write_if_due(now_mono_s)
 
     def _outlook(self, name: str) -> Outlook:
         outlook, wind = self.recoverer.outlook(name), self.interlocks.wind
@@ -347,21 +376,12 @@ class Controller:
             self._fire("arrive" if mount.at_any(self._resting_places) else "leave")
 
     def _places(self, here: Pose) -> list[Pose]:
-        state, places, sun, blind = (
-            self._modes.state,
-            self.places,
-            self.locator.aim,
-            self.locator.in_doubt,
+        state, places, locator = self._modes.state, self.places, self.locator
+        beside = (self.mount.goal or here) if state is State.OFF_SUN else None
+        wanted = places.choose(
+            here, locator.aim, self.latch.trips, self.wish, locator.in_doubt, beside
         )
-        # Without mains the UPS may run flat, and then nothing will move aside for the sun.
-        blind = blind or "clock-step" in self.latch.trips or "mains-lost" in self.latch.trips
-        if STOW in self.latch.responses or self.wish == "stow":
-            wanted = places.stow(here, sun, blind)
-        else:
-            wanted = places.park(here, blind)
-        if state is State.OFF_SUN:
-            wanted = [*places.aside(self.mount.goal or here, sun), *wanted]
-        elif state is State.HOMING and (homing := self.mount.unhomed):
+        if state is State.HOMING and (homing := self.mount.unhomed):
             wanted = [
                 *places.homing(here, homing is self.mount.homes.get("azimuth"), homing.goal_deg),
                 *wanted,
@@ -378,10 +398,9 @@ class Controller:
             self._events.add("note", model_keeper.notes.popleft())
         if model_keeper.model is not locator.model:
             # The trim made up for the old model's errors.
-            locator.model = model_keeper.model
+            locator.use_model(model_keeper.model)
             self._follower.stop()
-            self.guide.trim.clear()
-            self.guide.trim.earlier.clear()
+            self.guide.trim.forget()
 
     def _report(self, trip: Trip, came: bool) -> None:
         self.save_soon()
@@ -407,9 +426,11 @@ class Controller:
             wish=self.wish,
             move_to_deg=self.move_to,
             trips=tuple(
-                t for t in self.latch.blocking if CAUSES[t.name].latches or t.name == "wind"
+                trip
+                for trip in self.trips
+                if CAUSES[trip.name].latches or CAUSES[trip.name].response is STOW
             ),
-            sun_sensor_suspect=self.guide.suspect,
+            sun_sensor_suspect=self.guide.trust.state is not Trust.SOUND,
             running=True,
             recoveries=self.recoverer.used,
             meter_lies=self.interlocks.flow.meter_lies,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from safety.readings import Sample
-from stepper.drives.motor import Motor
+from stepper.drives.port import Drive
 
 
 class Sensor(Protocol):
@@ -49,19 +49,25 @@ class StateStore(Protocol):
         """Keep a damaged document from being overwritten, and say where it is."""
 
 
+def absent() -> bool:
+    """A stand-in for a switch that is not fitted."""
+    return False
+
+
 @dataclass(frozen=True)
 class AxisHardware:
-    """The encoder gives the axis angle in degrees, modulo its period if it has one."""
+    """The devices of one axis. The encoder gives degrees, modulo its period if it has one."""
 
-    motor: Motor
+    drive: Drive
     encoder: Sensor
 
 
 @dataclass(frozen=True)
 class Hardware:
-    """Switches and outputs go by their names in the settings; those not fitted are absent.
+    """Every device of the plant. `background` runs slow work off the loop.
 
-    A switch returns True while it is active. `background` runs slow work off the loop.
+    Switches and outputs go by their names in the settings, and those not fitted are absent.
+    A switch returns True while it is active.
     """
 
     azimuth: AxisHardware

@@ -1,10 +1,9 @@
 """Turn the dish off the sun with as little of the program as possible.
 
 This is what runs when the daemon is told to stop, when it crashes, and as `sunward safe`.
-It uses no interlock, no state machine and no pvlib, so a bug in those cannot hold it up.
+It uses no interlock, no control loop and no pvlib, so a bug in those cannot hold it up.
 """
 
-import logging
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -13,12 +12,13 @@ from safety.debounce import SWITCH_DEBOUNCE_S, Lasting
 from stepper.position import ENCODER_AGE_MAX_S
 from tracker.avoidance.keepout import KeepOut
 from tracker.avoidance.resting import RestingPlaces
-from tracker.motion.drive import absent
+from tracker.cooling.outputs import Outputs
 from tracker.motion.mount import Mount
 from tracker.pointing.model import PointingModel
 from tracker.pointing.sun_locator import SunLocator
-from tracker.ports import Hardware
+from tracker.ports import Hardware, absent
 from tracker.settings.tables import Settings
+from tracker.side_jobs import SideJobs
 from tracker.sky.geometry import Pose
 from tracker.storage.memory import Memory, decode
 from tracker.storage.state_writer import StateWriter
@@ -30,14 +30,13 @@ INSIST_S = 15.0
 # The dish starts on its way without the fitted model, but waits this long for it before it ends.
 MODEL_WAIT_S = 5.0
 
-log = logging.getLogger(__name__)
-
 
 class Retreat:
-    """Tick it until it is `done`. A daemon hands over its `mount`, with all that it has learnt.
+    """The last move, off the sun or into the stow. Tick it until it is `done`.
 
-    `memory` is None if nothing usable is stored; nothing is saved then either. `fitted` gives the
-    active pointing model, or None while that is still being read.
+    A daemon hands over its `mount`, with all that it has learnt. `memory` is None if nothing
+    usable is stored; nothing is saved then either. `fitted` gives the active pointing model, or
+    None while that is still being read.
     """
 
     def __init__(
@@ -49,15 +48,13 @@ class Retreat:
         fitted: Callable[[], PointingModel | None],
         mount: Mount | None = None,
     ) -> None:
+        self._side_jobs = SideJobs()
+        outputs = Outputs(hardware.outputs, self._side_jobs)
         for name, on in (("shutter", False), ("pump", True), ("fan", True)):
-            try:
-                if relay := hardware.outputs.get(name):
-                    relay(on)
-            except Exception:
-                log.exception("The %s could not be switched.", name)
+            outputs.switch(name, on)
         self.done = False
         self.problem = ""
-        self._memory = memory or Memory(wish="park")
+        self._memory = memory or Memory(wish="park" if _never_stored(hardware) else "stow")
         self._state_writer = StateWriter(hardware.store, self._remember) if memory else None
         self._keep = KeepOut.from_settings(settings)
         self._places = RestingPlaces(settings, self._keep)
@@ -70,13 +67,15 @@ class Retreat:
         self._locator = SunLocator(settings, hardware.clock, lambda job: None, self._memory)
         self._estop = hardware.switches.get("estop", absent)
         self._estop_pressed = Lasting(SWITCH_DEBOUNCE_S)
+        self._mains_lost = hardware.switches.get("mains_lost", absent)
         self._stopped = any(CAUSES[trip.name].response is STOP for trip in self._memory.trips)
         self._start_mono_s = start_mono_s
 
     def tick(self, now_mono_s: float) -> None:
         mount, waited_s = self._mount, now_mono_s - self._start_mono_s
         if self._fitted and (model := self._fitted()):
-            self._locator.model, self._fitted = model, None
+            self._locator.use_model(model)
+            self._fitted = None
             mount.reconsider()
         self._locator.read(now_mono_s, Findings())
         mount.read(now_mono_s, Findings())
@@ -99,12 +98,14 @@ class Retreat:
                 self._finish("the axes cannot take it away")
         if self._state_writer:
             self._state_writer.note_angles(*mount.counted)
-            self._state_writer.write_if_due(now_mono_s)
+            self._side_jobs.run("Saving the state", self._state_writer.write_if_due, now_mono_s)
 
     def _resting_places(self, here: Pose) -> list[Pose]:
-        places, blind = self._places, self._locator.in_doubt
-        aside = [] if blind else places.aside(self._mount.goal or here, self._locator.aim)
-        return [*aside, *places.park(here, blind), *places.anywhere(here)]
+        places, locator, memory = self._places, self._locator, self._memory
+        trips = [trip.name for trip in memory.trips] + ["mains-lost"] * self._mains_lost()
+        beside = self._mount.goal or here
+        wanted = places.choose(here, locator.aim, trips, memory.wish, locator.in_doubt, beside)
+        return [*wanted, *places.anywhere(here)]
 
     def _finish(self, why_not_clear: str) -> None:
         mount = self._mount
@@ -123,6 +124,13 @@ class Retreat:
         return self._memory.model_copy(
             update={**self._mount.to_remember(), "running": not self.done}
         )
+
+
+def _never_stored(hardware: Hardware) -> bool:
+    """A state that is damaged may have held a wind stow. The daemon stows for that reason too."""
+    with suppress(OSError):
+        return hardware.store.load() is None
+    return False
 
 
 def stored_memory(hardware: Hardware) -> Memory | None:

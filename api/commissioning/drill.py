@@ -17,9 +17,8 @@ from tracker.avoidance.keepout import KeepOut
 from tracker.budget.budget import Budget
 from tracker.devices.hardware import open_hardware
 from tracker.messages.status import iso_utc
-from tracker.motion.drive import absent
 from tracker.motion.mount import RESTING_DEG, Mount
-from tracker.ports import Hardware
+from tracker.ports import Hardware, absent
 from tracker.settings.tables import TICK_S
 from tracker.sky.geometry import Pose
 from tracker.storage.measured import Drill
@@ -132,8 +131,8 @@ class _Plant:
         period_deg = self._settings.elevation.encoder.period_deg
 
         def go() -> None:
-            for drive, target_deg in zip(mount.drives, end, strict=True):
-                drive.go(target_deg, RESTING_DEG + drive.axis.settings.count_deg)
+            for each, target_deg in zip(mount.axes, end, strict=True):
+                each.go(target_deg, RESTING_DEG + each.axis.settings.count_deg)
 
         def dark() -> bool:
             go()

@@ -7,12 +7,12 @@ from collections import deque
 from collections.abc import Callable
 
 from api.errors import InputError
-from stepper.drives.pacer import PulseError
-from stepper.position import ENCODER_AGE_MAX_S, Position
+from stepper.drives.port import HALT, Order
+from stepper.position import ENCODER_AGE_MAX_S, Position, Remembered, Turn
+from stepper.progress import ProgressWatch
 from stepper.settings import AxisSettings
 from stepper.witnesses import WITNESSES
-from tracker.motion.drive import absent
-from tracker.ports import AxisHardware, Hardware
+from tracker.ports import AxisHardware, Hardware, absent
 from tracker.settings.pace import HAND_AGE_MAX_S
 
 LOOK_S = 0.02
@@ -34,7 +34,7 @@ class NotFollowingError(StoppedError):
 
 
 class HandAxis:
-    """`angle_deg` is what the encoder says, followed through its rollovers.
+    """An axis that is moved by hand. `angle_deg` is its encoder's, followed through rollovers.
 
     Its turn comes from `near_deg` by the controller's own rule. `each_look` is called whenever
     the axis waits, and may raise StoppedError.
@@ -53,7 +53,7 @@ class HandAxis:
         self.settings = settings
         self.angle_deg = math.nan
         self.turn_known = False
-        self._motor, self._encoder = parts.motor, parts.encoder
+        self._drive, self._encoder = parts.drive, parts.encoder
         self._estop = hardware.switches.get("estop", absent)
         self._alarm = hardware.switches.get(f"{name}_alarm", absent)
         self._limits = {
@@ -61,13 +61,13 @@ class HandAxis:
             for heading, end in ((-1, "min"), (1, "max"))
         }
         self._each_look = each_look
-        self._first = Position(settings, time.monotonic(), near_deg)
+        self._first = Position(settings, time.monotonic(), Remembered(near_deg), 0.0)
         self._recent_deg: deque[float] = deque(maxlen=WITNESSES)
         self._sample_mono_s = time.monotonic()
 
     @property
     def sent_deg(self) -> float:
-        return self._motor.steps / self.settings.steps_per_deg
+        return self._drive.report().steps / self.settings.steps_per_deg
 
     def measure_deg(self) -> float:
         """The mean of fresh readings, with the axis at rest."""
@@ -104,25 +104,26 @@ class HandAxis:
 
     def move(self, by_deg: float) -> None:
         """Send the steps for this angle, and halt at the first sign of trouble."""
-        motor, from_deg, from_sent_deg = self._motor, self.angle_deg, self.sent_deg
+        drive, from_deg, from_sent_deg = self._drive, self.angle_deg, self.sent_deg
+        order = Order(drive.report().steps + round(by_deg * self.settings.steps_per_deg))
+        progress = ProgressWatch(self.settings, drive.report().steps, time.monotonic())
         # An open switch bars only its own direction, for as long as it is being left.
         leaving = -1 if by_deg > 0 else 1
         try:
             self._check_switches(leaving)
-            motor.move_to(motor.steps + round(by_deg * self.settings.steps_per_deg))
-            while motor.moving:
+            drive.send(order)
+            while (report := drive.report()).moving or report.steps != order.target_steps:
+                progress.update(order, report, time.monotonic())
+                if progress.problem:
+                    raise StoppedError(f"The {self.name} drive has failed: {progress.problem}.")
                 self._look()
                 sent_deg = self.sent_deg - from_sent_deg
                 if not self._limits.get(leaving, absent)() or abs(sent_deg) > RELEASE_DEG:
                     leaving = 0
                 self._check_switches(leaving)
                 self._check_encoder(sent_deg, self.angle_deg - from_deg)
-        except PulseError as error:
-            raise StoppedError(f"{error}.") from None
         finally:
-            motor.halt()
-        if abs(self.sent_deg - from_sent_deg - by_deg) * self.settings.steps_per_deg > 1:
-            raise StoppedError(f"Pulses to the {self.name} motor failed.")
+            drive.send(HALT)
 
     def _check_switches(self, leaving: int) -> None:
         if self._estop():
@@ -158,8 +159,8 @@ class HandAxis:
         self._sample_mono_s, reading_deg = sample.mono_s, sample.value
         if math.isnan(self.angle_deg):
             self._first.observe(reading_deg, sample.mono_s, 0.0, 0.0)
-            self.angle_deg = self._first.offset_deg
-            self.turn_known = not (math.isnan(self.angle_deg) or self._first.turn_unknown)
+            self.angle_deg = self._first.offset.mean_deg
+            self.turn_known = not math.isnan(self.angle_deg) and self._first.turn is Turn.KNOWN
             self._recent_deg.extend([self.angle_deg] * WITNESSES)
             return False
         if period_deg := self.settings.encoder.period_deg:

@@ -13,6 +13,7 @@ from api.daemon.log import EventPrinter, log, logging_in_background
 from api.daemon.stopping import StopSignals, heartbeat, make_safe_if_possible, see_through
 from api.daemon.systemd import Notifier
 from api.errors import InputError
+from stepper.drives.port import HALT
 from tracker.budget.budget import Budget
 from tracker.budget.remedies import refuse_unless_safe
 from tracker.devices.errors import HardwareError
@@ -124,13 +125,13 @@ def _loop(
     controller.add_event("note", "The controller started.")
     due_mono_s, ticks = time.monotonic(), 0
     while not signals.received:
-        controller.tick(time.monotonic())
+        controller.tick(time.monotonic(), services.warnings)
         # Only here, after a whole tick: nothing else may vouch for this loop.
         if ticks % WATCHDOG_EVERY_TICKS == 0:
             notifier.send("WATCHDOG=1" if ticks else "READY=1")
         ticks += 1
         services.serve(controller, operator)
-        printer.catch_up(operator)
+        controller.side_jobs.run("Writing the log", printer.catch_up, operator)
         # After a delay, carry on from now rather than rush through the missed ticks.
         due_mono_s = max(due_mono_s + TICK_S, time.monotonic())
         time.sleep(max(0.0, due_mono_s - time.monotonic()))
@@ -164,7 +165,7 @@ def _retreat(
             log.exception("The controller's own state is unusable; starting from the stored one.")
     # A new mount takes the axes to be at rest.
     for axis in (hardware.azimuth, hardware.elevation):
-        axis.motor.halt()
+        axis.drive.send(HALT)
     fitted = read_fitted_model(settings, state_dir)
     retreat = Retreat(settings, hardware, stored_memory(hardware), time.monotonic(), fitted)
     return see_through(retreat, alive)

@@ -8,6 +8,7 @@ from api.daemon.messenger_link import MessengerLink
 from api.daemon.metered import Metered
 from api.daemon.web_opener import WebOpener
 from api.web.link import WebLink
+from safety.causes import Findings
 from sim.plants.catalogue import model_of
 from tracker.controller import Controller
 from tracker.energy.counter import EnergyCounter
@@ -34,20 +35,25 @@ class Services:
         self._web = stack.enter_context(WebOpener(state_dir, make_link))
         self._messenger = stack.enter_context(MessengerLink(settings, state_dir))
 
+    @property
+    def warnings(self) -> Findings:
+        warnings = self._web.warnings | self._messenger.warnings
+        return warnings | {"energy": self._energy.problem} if self._energy.problem else warnings
+
     def serve(self, controller: Controller, operator: Operator) -> None:
-        """Call after every tick."""
-        recorder, energy, web = self._recorder, self._energy, self._web
-        recorder.record(controller)
-        energy.count(controller.snapshot())
-        while energy.notes:
-            controller.add_event("warning", f"energy: {energy.notes.popleft()}")
-        metered = Metered(operator, energy)
-        if web.link:
-            web.link.serve(metered, recorder)
-        self._messenger.serve(metered, controller.now_mono_s, recorder.problem)
-        controller.service_warnings = web.warnings | self._messenger.warnings
-        if problem := energy.problem:
-            controller.service_warnings["energy"] = problem
+        """Call it after every tick. A job that fails holds up neither the others nor the loop."""
+        recorder, run = self._recorder, controller.side_jobs.run
+        metered = Metered(operator, self._energy)
+        run("Recording the history", recorder.record, controller)
+        run("Counting the energy", self._count_energy, controller)
+        if link := self._web.link:
+            run("Serving the API", link.serve, metered, recorder)
+        run("Alerting", self._messenger.serve, metered, controller.now_mono_s, recorder.problem)
+
+    def _count_energy(self, controller: Controller) -> None:
+        self._energy.count(controller.snapshot())
+        while self._energy.notes:
+            controller.add_event("warning", f"energy: {self._energy.notes.popleft()}")
 
     def note_clean_stop(self) -> None:
         self._messenger.note_clean_stop()

@@ -18,16 +18,19 @@ MAINS_REPORT_S = 10.0
 
 
 class FlowRule:
-    """Flow is `proven` after it has held for a while, and until it has been low for a moment.
+    """The flow rule. Flow is `proven` once it has held for a while, until it is low for a moment.
 
     `meter_lies` is set once the meter has shown flow with the pump off, until it shows none.
     """
 
-    def __init__(self, limits: LimitSettings, start_mono_s: float) -> None:
+    def __init__(
+        self, limits: LimitSettings, start_mono_s: float, meter_lies: bool = False
+    ) -> None:
         # A meter that fails high must never count as plenty of flow.
         plausible = Plausible(-0.1 * limits.flow_nominal_l_min, 3 * limits.flow_nominal_l_min)
         self.channel = Channel("flow", "L/min", plausible, limits.flow_age_max_s, start_mono_s)
-        self.proven = self.meter_lies = self.is_low = False
+        self.proven = self.is_low = False
+        self.meter_lies = meter_lies
         self._limits = limits
         self._min_l_min = limits.flow_min_l_min
         self._steady = Lasting(limits.flow_prove_s)
@@ -76,6 +79,10 @@ class FlowRule:
         explained = self._failed and now_mono_s - self._lost_mono_s <= MAINS_REPORT_S
         self._failed = self._failed and not explained
         return explained
+
+    def trust_meter(self) -> None:
+        """A person has seen to the meter."""
+        self.meter_lies = False
 
     def check_meter(self, pump_on: bool, now_mono_s: float, found: Findings) -> None:
         """Each time that the pump is switched off, the meter must show that it noticed."""

@@ -1,7 +1,7 @@
 """The world behind the controller's ports, on a clock that runs as fast as it can."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import count
 
@@ -11,7 +11,7 @@ from safety.sensors.pulse_rate import WINDOW_S, PulseRate
 from sim.world import probes
 from sim.world.noise import TimedNoise
 from sim.world.world import World
-from stepper.drives.motor import Motor
+from stepper.drives.port import Drive
 from tracker.ports import AxisHardware, Hardware, Sensor
 from tracker.settings.delays import encoder_times_s, read_every_s
 from tracker.settings.fitted import Fitted, by_quantity, fitted_sensors
@@ -146,8 +146,8 @@ class Bench:
             for fitted in fitted_sensors(world.settings.sensors)
         ]
 
-    def connect(self) -> Hardware:
-        """Ports for a newly started controller. Its step counters start at zero."""
+    def connect(self, drives: Sequence[Drive]) -> Hardware:
+        """Ports for a newly started controller, with the drives of its two axes."""
         world, settings = self._world, self._world.settings
         sensors: dict[str, list[Sensor]] = {}
         for fitted, probe in self._probes:
@@ -155,10 +155,12 @@ class Bench:
         self.card.waiting = None
         azimuth, elevation = (
             AxisHardware(
-                Motor(shaft.settings, shaft.step),
+                drive,
                 Polled(world, probe, encoder_times_s(settings, shaft.settings.encoder)[0]),
             )
-            for shaft, probe in zip((world.azimuth, world.elevation), self._encoders, strict=True)
+            for drive, shaft, probe in zip(
+                drives, (world.azimuth, world.elevation), self._encoders, strict=True
+            )
         )
         return Hardware(
             azimuth=azimuth,

@@ -108,7 +108,7 @@ class Simulation:
         while world.elapsed_s < elapsed_s:
             until_s = min(elapsed_s, world.faults.next_change_s)
             for motor, rotor in self._motors:
-                if motor.moving:
+                if motor.report().moving:
                     self._send_pulses(motor, rotor, until_s - world.elapsed_s)
             self._paused_s = self._paused_s + until_s - world.elapsed_s if self._paused else 0.0
             world.advance_to(until_s)
@@ -124,9 +124,9 @@ class Simulation:
             motor.held_up(self._paused_s)
             if self._paused_s > COASTS_S:
                 rotor.follow(0.0)
-        rotor.follow(motor.velocity_steps_s)
+        rotor.follow(motor.report().velocity_steps_s)
         motor.advance(dt_s)
-        rotor.follow(motor.velocity_steps_s, ramped=True)
+        rotor.follow(motor.report().velocity_steps_s, ramped=True)
 
     @property
     def _paused(self) -> bool:
@@ -142,11 +142,11 @@ class Simulation:
             return
         now_mono_s = BOOT_S + world.elapsed_s
         if self.controller is None:
-            hardware = self.bench.connect()
-            self._motors = (
-                (hardware.azimuth.motor, world.azimuth.rotor),
-                (hardware.elevation.motor, world.elevation.rotor),
+            self._motors = tuple(
+                (Motor(shaft.settings, shaft.step), shaft.rotor)
+                for shaft in (world.azimuth, world.elevation)
             )
+            hardware = self.bench.connect([motor for motor, _ in self._motors])
             self.model_keeper = ModelKeeper(world.settings, self._state_dir)
             self.controller = Controller(self.budget, hardware, now_mono_s, self.model_keeper)
             self.operator = Operator(self.controller)

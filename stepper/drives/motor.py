@@ -1,8 +1,9 @@
-"""A stepper motor: the loop says where to go, and a pulse source feeds it time."""
+"""A stepper motor behind the drive port. A pulse source feeds it time."""
 
 import threading
 from collections.abc import Callable
 
+from stepper.drives.port import Order, Report
 from stepper.drives.ramp import Ramp
 from stepper.settings import AxisSettings
 
@@ -15,73 +16,55 @@ START_SHARE = 0.4
 
 
 class Motor:
-    """Counts the steps that it has sent. Safe to share between the loop and a pulse thread.
+    """A `Drive` that turns orders into steps. Safe to share between the loop and a pulse thread.
 
-    `send` takes a signed number of steps; `wake` tells the pulse source that there is work.
+    `pulse` takes a signed number of steps; `wake` tells the pulse source that there is work.
     """
 
     def __init__(
         self,
         settings: AxisSettings,
-        send: Callable[[int], None],
+        pulse: Callable[[int], None],
         wake: Callable[[], None] = lambda: None,
     ) -> None:
-        per_deg = settings.steps_per_deg
-        self.steps = 0
-        self.moving = False
-        self.speed_share = 1.0
-        self._top_steps_s = settings.speed_deg_s * per_deg
+        self._top_steps_s = self._limit_steps_s = settings.top_pulses_s
         self._microsteps = settings.microsteps
-        self._ramp = Ramp(self._top_steps_s, settings.accel_deg_s2 * per_deg)
-        self._send = send
+        self._ramp = Ramp(self._top_steps_s, settings.accel_deg_s2 * settings.steps_per_deg)
+        self._pulse = pulse
         self._wake = wake
         self._lock = threading.Lock()
-
-    @property
-    def velocity_steps_s(self) -> float:
-        return self._ramp.velocity_steps_s
+        # Replaced whole, so that the loop reads it without waiting for a pulse.
+        self._report = Report(0, 0.0, False)
 
     @property
     def steps_to_go(self) -> int:
-        return abs(self._ramp.target_steps - self.steps)
+        return abs(self._ramp.target_steps - self._report.steps)
 
-    def move_to(self, target_steps: int) -> None:
-        if target_steps == self._ramp.target_steps:
-            return
-        with self._lock:
-            self._ramp.retarget(target_steps)
-            self.moving = self._ramp.moving
-        self._wake()
+    def report(self) -> Report:
+        return self._report
 
-    def brake(self) -> None:
-        """Stop along the ramp."""
+    def send(self, order: Order) -> None:
         with self._lock:
-            self._ramp.brake()
-            self.moving = self._ramp.moving
-
-    def halt(self) -> None:
-        """Send no further pulse."""
-        with self._lock:
-            self._ramp.halt()
-            self.moving = False
-
-    def limit_speed(self, share: float) -> None:
-        """From now on, use this share of the top speed."""
-        with self._lock:
-            self.speed_share = share
-            self._ramp.limit(share * self._top_steps_s)
-            self.moving = self._ramp.moving
+            ramp, limit_steps_s = self._ramp, order.speed_share * self._top_steps_s
+            if limit_steps_s != self._limit_steps_s:
+                self._limit_steps_s = limit_steps_s
+                ramp.limit(limit_steps_s)
+            if order.target_steps is None:
+                ramp.halt(self._report.steps)
+            elif order.target_steps != ramp.target_steps:
+                ramp.retarget(order.target_steps)
+                self._wake()
+            self._publish(self._report.steps, self._report.problem)
 
     def held_up(self, late_s: float) -> None:
         """A pulse is this late. If the rotor may have stopped, the ramp starts again."""
-        lost_full_steps = late_s * abs(self.velocity_steps_s) / self._microsteps
+        lost_full_steps = late_s * abs(self._report.velocity_steps_s) / self._microsteps
         if late_s > COAST_S and lost_full_steps > COAST_FULL_STEPS:
-            top_steps_s = self.speed_share * self._top_steps_s
             with self._lock:
                 self._ramp.drop_to(
-                    min(START_FULL_STEPS_S * self._microsteps, START_SHARE * top_steps_s)
+                    min(START_FULL_STEPS_S * self._microsteps, START_SHARE * self._limit_steps_s)
                 )
-                self.moving = self._ramp.moving
+                self._publish(self._report.steps, self._report.problem)
 
     def until_change_s(self) -> float:
         """How long a pulse source may sleep: no step falls due sooner. Infinite at rest."""
@@ -89,19 +72,19 @@ class Motor:
             return self._ramp.until_change_s()
 
     def advance(self, dt_s: float) -> None:
-        """Send the steps that fall due in the next `dt_s`."""
+        """Send the steps that fall due in the next `dt_s`. A pulse that fails halts the motor."""
         with self._lock:
-            ramp = self._ramp
+            ramp, (steps, _, _, problem) = self._ramp, self._report
             ramp.advance(dt_s)
-            due = round(ramp.position_steps) - self.steps
-            if due:
+            if due := round(ramp.position_steps) - steps:
                 try:
-                    self._send(due)
-                except Exception:
+                    self._pulse(due)
+                    steps, problem = steps + due, ""
+                except Exception as error:  # The other axis must still get its pulses.
                     # Steps that were not sent must not come out in a burst with the next move.
-                    ramp.position_steps = self.steps
-                    ramp.halt()
-                    self.moving = False
-                    raise
-                self.steps += due
-            self.moving = ramp.moving
+                    ramp.halt(steps)
+                    problem = f"a pulse failed ({error})"
+            self._publish(steps, problem)
+
+    def _publish(self, steps: int, problem: str) -> None:
+        self._report = Report(steps, self._ramp.velocity_steps_s, self._ramp.moving, problem)

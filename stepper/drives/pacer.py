@@ -3,14 +3,11 @@
 After a longer delay the rotor has stopped, so the motor is told to start its ramp again.
 """
 
-import logging
 import math
 from collections.abc import Callable
 
 from stepper.drives.motor import Motor
 from stepper.settings import AxisSettings
-
-log = logging.getLogger(__name__)
 
 # Late pulses are made up by at most this many microsteps, and a quarter of a full step. A rotor
 # follows such a jump; beyond it the move takes longer instead.
@@ -19,46 +16,32 @@ CATCH_UP_STEPS = 3
 NUDGE_S = 1e-7
 
 
-class PulseError(RuntimeError):
-    """A pin could not be written, and that motor was halted."""
-
-
 class Pacer:
-    """Owns a motor. After a failed pulse its next `move_to` tries again, and raises PulseError."""
+    """The clock of one motor, which it owns."""
 
     def __init__(
         self,
-        name: str,
         settings: AxisSettings,
         send: Callable[[int], None],
         wake: Callable[[], None],
         ready_mono_s: float,
     ) -> None:
-        self.motor = Motor(settings, send, self._wake_and_report)
-        self._name = name
-        self._wake = wake
+        self.motor = Motor(settings, send, wake)
         self._ready_mono_s = ready_mono_s
         catch_up_steps = min(CATCH_UP_STEPS, settings.microsteps / 4)
-        self._catch_up_s = catch_up_steps / (settings.speed_deg_s * settings.steps_per_deg)
+        self._catch_up_s = catch_up_steps / settings.top_pulses_s
         # The time that the ramp has reached; infinite at rest.
         self._fed_mono_s = math.inf
         self._late_s = 0.0
-        self._failure: Exception | None = None
 
     def feed(self, now_mono_s: float) -> float:
         """Send what is due. Return when to call again: infinite, once the motor is at rest."""
         motor = self.motor
-        if motor.moving and now_mono_s < self._ready_mono_s:
+        if motor.report().moving and now_mono_s < self._ready_mono_s:
             return self._ready_mono_s
         if self._fed_mono_s == math.inf:
             self._fed_mono_s = now_mono_s
-        try:
-            self._advance_to(now_mono_s)
-        except Exception as error:
-            # Caught for each motor, so that the other axis can still turn the dish away.
-            log.error("The %s motor was halted, as a pulse failed: %s", self._name, error)
-            self._failure = error
-            motor.halt()
+        self._advance_to(now_mono_s)
         wait_s = motor.until_change_s()
         self._fed_mono_s = math.inf if wait_s == math.inf else max(self._fed_mono_s, now_mono_s)
         return self._fed_mono_s + wait_s + NUDGE_S
@@ -81,11 +64,3 @@ class Pacer:
             motor.advance(dt_s)
             motor.held_up(self._late_s)
             wait_s = motor.until_change_s()
-
-    def _wake_and_report(self) -> None:
-        failure = self._failure
-        if failure is not None:
-            self._failure = None
-        self._wake()
-        if failure is not None:
-            raise PulseError(f"Cannot send pulses to the {self._name} motor: {failure}")

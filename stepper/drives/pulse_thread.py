@@ -7,8 +7,8 @@ import threading
 import time
 from contextlib import suppress
 
-from stepper.drives.motor import Motor
 from stepper.drives.pacer import Pacer
+from stepper.drives.port import HALT, Drive
 from stepper.drives.step_dir import StepDir
 from stepper.settings import AxisSettings
 
@@ -17,7 +17,7 @@ SWITCH_INTERVAL_S = 0.00003
 
 
 class PulseThread:
-    """Sleeps until the next step falls due, and for good while nothing moves."""
+    """The source of every axis's pulses. It sleeps until the next step falls due."""
 
     def __init__(self) -> None:
         self._pacers: list[Pacer] = []
@@ -28,12 +28,12 @@ class PulseThread:
         self._thread = threading.Thread(target=self._run, name="pulses", daemon=True)
         self._thread.start()
 
-    def add(self, name: str, settings: AxisSettings, drive: StepDir) -> Motor:
+    def add(self, settings: AxisSettings, lines: StepDir) -> Drive:
         def send(steps: int) -> None:
-            drive.send(steps)
+            lines.send(steps)
             pacer.sent(time.monotonic())
 
-        pacer = Pacer(name, settings, send, self._work.set, drive.ready_mono_s)
+        pacer = Pacer(settings, send, self._work.set, lines.ready_mono_s)
         self._pacers.append(pacer)
         return pacer.motor
 
@@ -45,7 +45,7 @@ class PulseThread:
         sys.setswitchinterval(self._old_interval_s)
         if not self._thread.is_alive():  # Else it is stuck in a write, holding a motor's lock.
             for pacer in self._pacers:
-                pacer.motor.halt()
+                pacer.motor.send(HALT)
 
     def _run(self) -> None:
         _go_real_time()

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 
+from stepper.drives.port import Order
 from stepper.drives.pulse_thread import PulseThread
 from stepper.drives.step_dir import StepDir
 from stepper.settings import AxisSettings
@@ -25,13 +26,13 @@ def usable_pulses_s(settings: AxisSettings, write: Callable[[int, bool], None]) 
         update={"speed_deg_s": speed_deg_s, "accel_deg_s2": 1e6 * speed_deg_s}
     )
     awake = settings.drive.model_copy(update={"enable_lead_ms": 0.0})
-    drive = StepDir(awake, lambda pin, high: None, lambda pin, high: write(dir_pin, high))
+    lines = StepDir(awake, lambda pin, high: None, lambda pin, high: write(dir_pin, high))
     pulses = PulseThread()
     try:
-        motor, began_mono_s = pulses.add("trial", flat_out, drive), time.monotonic()
-        motor.move_to(round(10 * ASKED_PULSES_S))
+        drive, began_mono_s = pulses.add(flat_out, lines), time.monotonic()
+        drive.send(Order(round(10 * ASKED_PULSES_S)))
         time.sleep(TRIAL_S)
-        return USABLE_SHARE * motor.steps / (time.monotonic() - began_mono_s)
+        return USABLE_SHARE * drive.report().steps / (time.monotonic() - began_mono_s)
     finally:
         pulses.close()
         write(dir_pin, False)

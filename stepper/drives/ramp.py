@@ -28,7 +28,7 @@ class Ramp:
         speed = sign * self.velocity_steps_s
         peak = min(self._speed, math.sqrt(max(0.0, accel * distance + speed**2 / 2)))
         if distance == 0.0 and speed == 0.0:
-            self.halt()
+            self.halt(target_steps)
             return
         cruise = distance - (2 * peak**2 - speed**2) / (2 * accel)
         self._phases = [
@@ -50,15 +50,9 @@ class Ramp:
             self.velocity_steps_s = math.copysign(speed, self.velocity_steps_s)
             self.retarget(self.target_steps)
 
-    def brake(self) -> None:
-        """Slow down to the first whole step that can be reached."""
-        if self._phases:
-            onward = math.ceil if self.velocity_steps_s > 0 else math.floor
-            self.retarget(onward(round(self._rest_steps(), 6)))
-
-    def halt(self) -> None:
-        """Stop dead, without a ramp."""
-        self.position_steps = self.target_steps = round(self.position_steps)
+    def halt(self, at_steps: int) -> None:
+        """Stop dead, without a ramp, at the last step that was sent."""
+        self.position_steps = self.target_steps = at_steps
         self.velocity_steps_s = 0.0
         self._phases = []
 

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from safety.device_settings import Sensors
-from safety.interlocks import SHUTTER_PROOF, Inputs, Interlocks
+from safety.interlocks import SHUTTER_PROOF, Inputs, Interlocks, Light
 from safety.readings import Sample
 from tests.safety.plant import NAN, REACTION, START_S, limits, receiver, verdict
 
@@ -25,7 +25,7 @@ class Plant:
         self.now_s = START_S
 
     def run(self, times=1, after_s=1, **changes):
-        switches = {"estop": False, "mains_lost": False, "pump_on": True, "on_sun": False}
+        switches = {"estop": False, "mains_lost": False, "pump_on": True, "light": Light.NIGHT}
         for _ in range(times):
             self.now_s += after_s
             inputs = switches | HEALTHY | changes
@@ -98,7 +98,7 @@ def test_dni_is_unknown_outside_its_range(dni, known):
     [
         ({"flow": 0}, 2, "flow-low"),
         ({"cell": 62}, 9, "cell-hot"),
-        ({"on_sun": True}, 22, "cell-frozen"),
+        ({"light": Light.LIT}, 22, "cell-frozen"),
         ({"coolant_temp": 51}, 40, "sensors-disagree"),
         ({"wind": 20}, 2, "wind"),
     ],
@@ -150,14 +150,14 @@ def test_the_meter_is_doubted_only_while_the_pump_is_off():
 
 
 def test_light_that_comes_slowly_is_handed_on():
-    plant = Plant().run(4).run(10, cell=42, near_sun=True)
-    assert plant.run(21, cell=42, on_sun=True).found == {}
+    plant = Plant().run(4).run(10, cell=42, light=Light.ARRIVING)
+    assert plant.run(21, cell=42, light=Light.LIT).found == {}
 
 
 @pytest.mark.parametrize(("facing", "shut"), [(False, False), (True, False), (True, True)])
 def test_a_dish_that_may_face_the_sun_is_known_to_be_dark_only_behind_its_shutter(facing, shut):
-    plant = Plant().run(14, may_face_sun=facing, shutter_closed=shut)
-    found = plant.run(21, on_sun=True, may_face_sun=False, shutter_closed=False).found
+    plant = Plant().run(14, light=Light.FACING if facing else Light.NEAR, shutter_closed=shut)
+    found = plant.run(21, light=Light.LIT, shutter_closed=False).found
     assert ("cell-frozen" in found) == (shut or not facing)
 
 
@@ -194,7 +194,9 @@ def test_a_meter_that_lies_narrows_the_margin():
     [((), False, TOO_WARM), ((), True, ""), (["coolant_temp"], False, "")],
 )
 def test_a_dark_receiver_stands_in_for_a_missing_coolant_sensor(fitted, permitted, waiting_for):
-    plant = Plant(fitted, cell_above_coolant_k=60).run(4, coolant_temp=30, permitted=permitted)
+    plant = Plant(fitted, cell_above_coolant_k=60).run(
+        4, coolant_temp=30, light=Light.APPROACHING if permitted else Light.NEAR
+    )
     assert plant.rules.waiting_for() == waiting_for
 
 
@@ -203,11 +205,11 @@ def test_a_dark_receiver_stands_in_for_a_missing_coolant_sensor(fitted, permitte
 )
 def test_the_margin_trips_only_with_a_good_and_proven_flow(seconds, flow, causes):
     plant = Plant(cell_above_coolant_k=70).run(seconds)
-    assert list(plant.run(flow=flow, permitted=True).found) == causes
+    assert list(plant.run(flow=flow, light=Light.APPROACHING).found) == causes
 
 
 def test_the_margins_verdict_stands_between_samples_and_yields_to_the_cells_own_limit():
-    plant = Plant(damage_c=80).run(4, cell=62, permitted=True)
+    plant = Plant(damage_c=80).run(4, cell=62, light=Light.APPROACHING)
     plant.run(after_s=0, cell=62)
     assert list(plant.found) == ["cell-hot", "cell-margin"]
     assert plant.found["cell-hot"].startswith("The sensor reads 62.0 °C")
@@ -217,24 +219,24 @@ def test_the_margins_verdict_stands_between_samples_and_yields_to_the_cells_own_
 @pytest.mark.parametrize(
     ("changes", "lit"),
     [({}, False), ({"output_w": 500}, True), ({"coolant_temp": 34}, True),
-     ({"coolant_temp": 34, "believed_dark": False}, False),
+     ({"coolant_temp": 34, "light": Light.NEAR}, False),
      ({"coolant_temp": 34, "pump_on": False}, False)],
 )  # fmt: skip
 def test_signs_of_stray_light_reach_their_rule(changes, lit):
-    plant = Plant(electric_w=1000).run(5, after_s=20, **{"believed_dark": True} | changes)
+    plant = Plant(electric_w=1000).run(5, after_s=20, **{"light": Light.DARK} | changes)
     assert ("stray-light" in plant.found) == lit
 
 
 def test_a_frozen_sensor_is_no_sign_of_light():
-    plant = Plant().run(8, coolant_temp=34).run(60, coolant_temp=34, on_sun=True)
+    plant = Plant().run(8, coolant_temp=34).run(60, coolant_temp=34, light=Light.LIT)
     assert list(plant.found) == ["cell-frozen"]
-    plant.run(5, after_s=20, coolant_temp=34, believed_dark=True)
+    plant.run(5, after_s=20, coolant_temp=34, light=Light.DARK)
     assert list(plant.found) == ["cell-frozen"]
 
 
 @pytest.mark.parametrize(("pump_on", "causes"), [(True, []), (False, ["stray-light"])])
 def test_without_a_coolant_sensor_a_starting_pump_may_warm_the_receiver(pump_on, causes):
-    dark = {"believed_dark": True, "pump_on": pump_on}
+    dark = {"light": Light.DARK, "pump_on": pump_on}
     assert list(Plant(()).run(2, after_s=10, **dark).run(cell=46, **dark).found) == causes
 
 
@@ -244,7 +246,7 @@ def test_without_a_coolant_sensor_a_starting_pump_may_warm_the_receiver(pump_on,
      ({"cell": 45, "coolant_temp": NAN}, "coolant-sensor")],
 )  # fmt: skip
 def test_the_last_reading_of_a_dead_sensor_is_no_sign_of_light(changes, cause):
-    plant = Plant().run(4).run(6, after_s=20, believed_dark=True, **changes)
+    plant = Plant().run(4).run(6, after_s=20, light=Light.DARK, **changes)
     assert list(plant.found) == [cause]
 
 

@@ -4,6 +4,7 @@ import math
 
 from stepper.axis import Axis
 from stepper.drives.motor import Motor
+from stepper.position import Remembered
 from stepper.settings import AxisSettings
 
 START_S = 1000.0
@@ -37,11 +38,11 @@ class Shaft:
         self.faults, self.slip_deg, self.drags_above_deg_s = set(), 0.0, 2.0
         self.now_s, self.fastest_deg_s = START_S, 0.0
         self.motor = Motor(settings(**changes), self._step)
-        self.axis = Axis(settings(**changes), self.motor, START_S, angle_deg)
+        self.axis = Axis(settings(**changes), self.motor, START_S, Remembered(angle_deg))
         self.run(1)
 
     def _step(self, steps):
-        speed_deg_s = abs(self.motor.velocity_steps_s) / 64
+        speed_deg_s = abs(self.motor.report().velocity_steps_s) / 64
         self.fastest_deg_s = max(self.fastest_deg_s, speed_deg_s)
         dragged = "drag" in self.faults and speed_deg_s > self.drags_above_deg_s
         if not (dragged or "jam" in self.faults):
@@ -50,7 +51,7 @@ class Shaft:
     def run(self, seconds, *goal):
         for _ in range(round(seconds / TICK_S)):
             self.now_s += TICK_S
-            for _ in range(4 * (self.motor.moving and "no-pulses" not in self.faults)):
+            for _ in range(4 * (self.motor.report().moving and "no-pulses" not in self.faults)):
                 self.motor.advance(TICK_S / 4)
             if "frozen" not in self.faults:
                 self.reading_deg = self.angle_deg + self.slip_deg

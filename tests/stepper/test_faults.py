@@ -33,7 +33,7 @@ def test_a_jam_and_a_frozen_encoder_both_leave_two_angles(fault, really_deg):
     assert (position.stuck_deg, position.angle_deg) == pytest.approx((10, 30), abs=0.1)
     assert shaft.angle_deg == pytest.approx(really_deg, abs=0.1)
     assert shaft.suffer().run(30, 50).angle_deg == pytest.approx(50, abs=0.02)
-    assert (position.stuck_deg, position.slipped_deg) == (None, 0)
+    assert (position.state, position.slipped_deg) == ("agreed", 0)
 
 
 def test_without_its_encoder_it_goes_by_its_steps():

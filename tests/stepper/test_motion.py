@@ -8,14 +8,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stepper.drives.motor import Motor
-from stepper.drives.pacer import Pacer, PulseError
+from stepper.drives.pacer import Pacer
+from stepper.drives.port import HALT, Order
 from stepper.drives.ramp import Ramp
 from tests.tracker.devices.support import axis_settings
 
 SPEED, ACCEL = 1600, 3200
 quick = settings(max_examples=60, derandomize=True, deadline=None, database=None)
 orders = st.lists(
-    st.tuples(st.integers(-1500, 1500) | st.sampled_from(["brake", "halt"]), st.integers(0, 90)),
+    st.tuples(st.integers(-1500, 1500) | st.sampled_from(["halt"]), st.integers(0, 90)),
     min_size=1,
     max_size=8,
 )
@@ -27,37 +28,21 @@ def test_speed_and_acceleration_stay_bounded_and_the_motor_arrives_exactly(order
     sent, dt_s = [], 0.01
     motor = Motor(axis_settings(), sent.append)
     for order, ticks in [*orders, (target, 1000)]:
-        velocity = motor.velocity_steps_s
+        velocity = motor.report().velocity_steps_s
         if order == "halt":
-            motor.halt()
+            motor.send(HALT)
             velocity = 0
-        elif order == "brake":
-            motor.brake()
         else:
-            motor.move_to(order)
+            motor.send(Order(order))
         for _ in range(ticks):
-            before = motor.steps
+            before = motor.report().steps
             motor.advance(dt_s)
-            assert abs(motor.velocity_steps_s) <= SPEED + 1e-6
-            assert abs(motor.velocity_steps_s - velocity) <= ACCEL * dt_s + 1e-6
-            assert abs(motor.steps - before - velocity * dt_s) <= 1 + ACCEL * dt_s**2
-            assert order != "halt" or motor.steps == before
-            velocity = motor.velocity_steps_s
-    assert (motor.steps, sum(sent), motor.moving) == (target, target, False)
-
-
-@quick
-@given(st.integers(-3000, 3000), st.floats(0, 3))
-def test_braking_stops_within_a_step_of_the_braking_distance(target, after_s):
-    ramp = Ramp(SPEED, ACCEL)
-    ramp.retarget(target)
-    ramp.advance(after_s)
-    position, velocity = ramp.position_steps, ramp.velocity_steps_s
-    ramp.brake()
-    assert (ramp.position_steps, ramp.velocity_steps_s) == (position, velocity)
-    ramp.advance(abs(velocity) / ACCEL + 0.04)
-    assert not ramp.moving
-    assert abs(ramp.position_steps - position - velocity * abs(velocity) / (2 * ACCEL)) <= 1 + 1e-6
+            assert abs(motor.report().velocity_steps_s) <= SPEED + 1e-6
+            assert abs(motor.report().velocity_steps_s - velocity) <= ACCEL * dt_s + 1e-6
+            assert abs(motor.report().steps - before - velocity * dt_s) <= 1 + ACCEL * dt_s**2
+            assert order != "halt" or motor.report().steps == before
+            velocity = motor.report().velocity_steps_s
+    assert (motor.report().steps, sum(sent), motor.report().moving) == (target, target, False)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -73,7 +58,7 @@ def test_a_target_on_the_very_braking_point_is_braked_for_not_jumped_to(sign):
 class Bench:
     def __init__(self, ready_s=0.0, **changes):
         self.now_s, self.pulses, self.wakeups, self.broken = 0.0, [], 0, False
-        self.pacer = Pacer("azimuth", axis_settings(**changes), self.send, lambda: None, ready_s)
+        self.pacer = Pacer(axis_settings(**changes), self.send, lambda: None, ready_s)
         self.motor = self.pacer.motor
 
     def send(self, steps):
@@ -95,11 +80,11 @@ class Bench:
 def test_the_pacer_sends_single_steps_never_too_fast_through_any_retarget(moves):
     bench = Bench(accel_deg_s2=60)
     for target, wakeups in moves:
-        bench.motor.move_to(target)
+        bench.motor.send(Order(target))
         bench.run(wakeups=wakeups)
         bench.pacer.feed(bench.now_s)
     bench.run()
-    assert (bench.motor.steps, bench.motor.moving) == (target, False)
+    assert (bench.motor.report().steps, bench.motor.report().moving) == (target, False)
     # Two pulses may be close at a reversal, but never three.
     assert all(b - a > 0.99 / SPEED for a, b in zip(bench.pulses, bench.pulses[2:], strict=False))
 
@@ -107,7 +92,7 @@ def test_the_pacer_sends_single_steps_never_too_fast_through_any_retarget(moves)
 @pytest.mark.parametrize("late_s", [0.0, 0.0002, 0.0015])
 def test_small_delays_do_not_add_up(late_s):
     bench = Bench()
-    bench.motor.move_to(4000)
+    bench.motor.send(Order(4000))
     bench.run(lambda wakeups: late_s)
     assert len(bench.pulses) == 4000
     assert bench.now_s == pytest.approx(4000 / SPEED + SPEED / ACCEL, abs=0.002)
@@ -116,7 +101,7 @@ def test_small_delays_do_not_add_up(late_s):
 @pytest.mark.parametrize(("microsteps", "extra"), [(16, 3), (256, 3), (4, 1), (1, 0.25)])
 def test_a_long_delay_lengthens_the_move_instead_of_causing_a_burst(microsteps, extra):
     bench = Bench(microsteps=microsteps, gear_ratio=960 / microsteps)
-    bench.motor.move_to(2000)
+    bench.motor.send(Order(2000))
     bench.run(lambda wakeups: 0.05 if wakeups % 100 == 0 else 0.0)
     assert len(bench.pulses) == 2000
     assert bench.now_s > 2.5
@@ -129,21 +114,21 @@ def test_a_long_delay_lengthens_the_move_instead_of_causing_a_burst(microsteps, 
 @pytest.mark.parametrize(("late_s", "restarts"), [(0.0035, False), (0.0045, True), (0.05, True)])
 def test_after_a_late_pulse_the_ramp_starts_again(late_s, restarts, inside_a_pulse):
     bench = Bench()
-    bench.motor.move_to(4000)
+    bench.motor.send(Order(4000))
     bench.run(wakeups=1000)
-    assert bench.motor.velocity_steps_s == pytest.approx(SPEED)
+    assert bench.motor.report().velocity_steps_s == pytest.approx(SPEED)
     bench.pacer.feed(bench.now_s + late_s * (not inside_a_pulse))
     if inside_a_pulse:
-        bench.motor._send = lambda _: bench.pacer.sent(bench.now_s + 1 / SPEED + late_s)
+        bench.motor._pulse = lambda _: bench.pacer.sent(bench.now_s + 1 / SPEED + late_s)
         bench.pacer.feed(bench.now_s + 1 / SPEED)
-    assert (bench.motor.velocity_steps_s < SPEED / 4) is restarts
+    assert (bench.motor.report().velocity_steps_s < SPEED / 4) is restarts
 
 
 def test_a_tracking_step_takes_a_few_wakeups_and_idle_time_is_not_made_up():
     bench = Bench()
     for step in range(1, 11):
         bench.now_s = float(step)
-        bench.motor.move_to(step)
+        bench.motor.send(Order(step))
         bench.run()
     assert bench.wakeups <= 50
     assert [b - a for a, b in pairwise(bench.pulses)] == pytest.approx([1.0] * 9, abs=1e-4)
@@ -151,7 +136,7 @@ def test_a_tracking_step_takes_a_few_wakeups_and_idle_time_is_not_made_up():
 
 def test_the_ramp_starts_only_once_the_driver_is_awake():
     bench = Bench(ready_s=0.5)
-    bench.motor.move_to(100)
+    bench.motor.send(Order(100))
     bench.run()
     assert bench.pulses[0] == pytest.approx(0.5 + math.sqrt(1 / ACCEL), abs=1e-4)
 
@@ -159,12 +144,11 @@ def test_the_ramp_starts_only_once_the_driver_is_awake():
 def test_failed_pulses_are_reported_and_never_counted_or_made_up():
     bench = Bench()
     bench.broken = True
-    bench.motor.move_to(50)
+    bench.motor.send(Order(50))
     for _ in range(5):
         bench.run()
-        assert (bench.motor.steps, bench.motor.moving) == (0, False)
-        with pytest.raises(PulseError, match="azimuth motor: bad write"):
-            bench.motor.move_to(50)
+        assert bench.motor.report() == (0, 0, False, "a pulse failed (bad write)")
+        bench.motor.send(Order(50))
     bench.broken = False
     bench.run()
-    assert len(bench.pulses) == bench.motor.steps == 50
+    assert (len(bench.pulses), bench.motor.report()) == (50, (50, 0, False, ""))

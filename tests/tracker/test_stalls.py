@@ -1,12 +1,9 @@
 """Motors that stall, wires that break and couplings that slip."""
 
-from random import Random
-
 import pytest
 
 from stepper.drives.motor import Motor
-from stepper.position import Position
-from tests.support import Story, settings_with
+from tests.support import Story
 from tracker.storage.memory import Memory, decode, encode
 
 ZENITH = "2027-03-29T13:00+08:00"
@@ -142,32 +139,6 @@ def test_heat_moves_a_dish_that_believes_itself_off_the_sun(sensors):
     assert "stray-light" in story.trips
     assert story.run(60).world.pointing_error_deg > 10
     assert story.world.peak_cell_c < 90
-
-
-def test_a_corrupt_frame_is_not_taken_for_an_axis_that_runs_the_wrong_way():
-    position = Position(settings_with().azimuth, 0.0, 100.0)
-    for tick, reading_deg in enumerate([100, 100, 100, 100, 312, 17, 98, 250]):
-        position.observe(reading_deg, tick / 10, 0 if tick < 6 else 2, 1.0)
-    assert (position.wrong_ways, position.offset_deg) == (set(), 100)
-
-
-def test_an_hour_of_corrupt_frames_moves_no_angle():
-    position, random = Position(settings_with().elevation, 0.0, 40.0), Random(1)
-    for tick in range(9000):
-        position.observe(random.uniform(0, 360) if tick > 10 else 40, 0.4 * tick, 0, 0)
-        position.update(0.4 * tick, 0)
-    assert (position.stuck_deg, position.slipped_deg) == (None, 0)
-    assert position.angle_deg == pytest.approx(40, abs=1)
-
-
-def test_an_axis_that_stood_still_through_a_long_blind_move_keeps_its_turn():
-    position = Position(settings_with().azimuth, 0.0, -27.0)
-    position.observe(333, 0.1, 0, 0)
-    position.update(100, 207)
-    for tick in range(5):
-        position.observe(333, 100 + tick / 10, 207, 0)
-    position.update(100.5, 207)
-    assert (position.angle_deg, position.slipped_deg) == pytest.approx((-27, -207))
 
 
 def test_a_dish_that_lost_its_motors_and_its_encoders_can_be_reset():

@@ -5,7 +5,6 @@ import pytest
 from safety.interlocks import Interlocks
 from safety.readings import Sample
 from sim.runs.bench import BOOT_S
-from stepper.drives.pacer import PulseError
 from tests.support import Sky, Story, site
 
 ZENITH = "2027-03-29T05:10Z"
@@ -259,10 +258,10 @@ def test_the_status_shows_the_switches_and_the_clock():
 
 def test_a_motor_whose_pins_fail_leaves_the_escape_to_the_other():
     def broken(_steps):
-        raise PulseError("pin 17 cannot be written")
+        raise OSError("pin 17 cannot be written")
 
     story = Story.tracking()
-    story.sim.controller.hardware.azimuth.motor.move_to = broken
+    story.sim.controller.hardware.azimuth.drive._pulse = broken
     story.until(lambda: story.trips, 30)
     story.run(4)
     assert story.trips == ["azimuth-driver"]

@@ -1,8 +1,9 @@
 """Where the dish rests when it parks, stows or stands aside."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from math import cos, dist, radians
 
+from safety.causes import CAUSES, STOW
 from tracker.avoidance.keepout import KeepOut
 from tracker.settings.tables import Settings
 from tracker.sky.geometry import (
@@ -40,6 +41,23 @@ class RestingPlaces:
         self.refuge = Pose(0.0 if self._latitude_deg >= 0 else 180.0, abs(self._latitude_deg))
         if not self.never_lit(self.within_travel(self.on_axes(self.refuge, self.refuge))):
             self.refuge = self._farthest_from_the_suns_paths()
+
+    def choose(
+        self,
+        here: Pose,
+        sun: Pose,
+        trips: Collection[str],
+        wish: str,
+        clock_in_doubt: bool,
+        beside: Pose | None,
+    ) -> list[Pose]:
+        """Where to rest, for the loop and for the retreat. With `beside`, stay near that pose."""
+        # Without mains the UPS may run flat, and then nothing will move aside for the sun.
+        blind = clock_in_doubt or "clock-step" in trips or "mains-lost" in trips
+        if wish == "stow" or any(CAUSES[name].response is STOW for name in trips):
+            return self.stow(here, sun, blind)
+        aside = self.aside(beside, sun) if beside and not blind else []
+        return [*aside, *self.park(here, blind)]
 
     def park(self, here: Pose, blind: bool) -> list[Pose]:
         azimuth_deg, elevation_deg = self.refuge

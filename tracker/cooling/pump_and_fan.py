@@ -1,10 +1,10 @@
 """The pump and the fan."""
 
 import math
-from collections.abc import Callable, Mapping
 
 from tracker.settings.tables import Settings
 
+FAN_EVERY_S = 1.0
 # Once started, the fan runs at least this long, and once stopped it rests unless it is needed.
 FAN_DWELL_S = 600.0
 # The fan is needed from this far below the coolant's trip.
@@ -14,41 +14,28 @@ FAN_KEEP_FRACTION = 0.8
 
 
 class Cooling:
-    """Both start on: what happened before the start is not known."""
+    """When the pump and the fan should run. Both start on: what happened before is not known."""
 
-    def __init__(
-        self, settings: Settings, outputs: Mapping[str, Callable[[bool], None]], start_mono_s: float
-    ) -> None:
+    def __init__(self, settings: Settings, start_mono_s: float) -> None:
         self.pump_on = self.fan_on = self._cooling = True
         self._settings = settings
-        self._pump = outputs["pump"]
-        self._fan = outputs.get("fan")
         self._needed_mono_s = self._fan_changed_mono_s = start_mono_s
-        self._pump(True)
-        if self._fan:
-            self._fan(True)
-
-    @property
-    def outputs(self) -> dict[str, bool]:
-        """Each relay that is fitted, and whether it is on."""
-        return {"pump": self.pump_on, "fan": self.fan_on} if self._fan else {"pump": self.pump_on}
+        self._fan_due_mono_s = -math.inf
 
     def run_pump(self, needed: bool, freezing: bool, now_mono_s: float) -> None:
         """It runs while it is needed, and for a while after. In frost it may run only to stir."""
         if needed:
             self._needed_mono_s = now_mono_s
         self._cooling = now_mono_s - self._needed_mono_s <= self._settings.tracking.pump_after_s
-        on = self._cooling or (freezing and self._settings.frost.circulate)
-        if on != self.pump_on:
-            self.pump_on = on
-            self._pump(on)
+        self.pump_on = self._cooling or (freezing and self._settings.frost.circulate)
 
     def run_fan(
         self, tripped: bool, dni_w_m2: float, cell_c: float, coolant_c: float, now_mono_s: float
     ) -> None:
         """`dni_w_m2` is the light on the cells. NaN, for unknown, keeps the fan on."""
-        if not self._fan:
+        if now_mono_s < self._fan_due_mono_s:
             return
+        self._fan_due_mono_s = now_mono_s + FAN_EVERY_S
         rested = now_mono_s - self._fan_changed_mono_s >= FAN_DWELL_S
         if not self._cooling:
             on = False
@@ -58,7 +45,6 @@ class Cooling:
             on = self._pays(dni_w_m2) if rested else self.fan_on
         if on != self.fan_on:
             self.fan_on, self._fan_changed_mono_s = on, now_mono_s
-            self._fan(on)
 
     def _cells_need_it(self, dni_w_m2: float, cell_c: float, coolant_c: float) -> bool:
         receiver, limits = self._settings.receiver, self._settings.limits

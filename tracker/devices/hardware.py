@@ -58,9 +58,11 @@ def open_devices(
         stack.callback(_close, "the pulses", pulses.close)
 
         def axis(name: str, config: AxisSettings) -> AxisHardware:
-            drive = StepDir(config.drive, partial(pins.claim_output, f"{name}.drive"), pins.write)
-            motor = pulses.add(name, config, drive)
-            return AxisHardware(motor, sensors.encoder(config.encoder, motor))
+            lines = StepDir(config.drive, partial(pins.claim_output, f"{name}.drive"), pins.write)
+            drive = pulses.add(config, lines)
+            return AxisHardware(
+                drive, sensors.encoder(config.encoder, lambda: drive.report().moving)
+            )
 
         # The motors first: their drivers need time to wake.
         azimuth = axis("azimuth", settings.azimuth)

@@ -12,7 +12,6 @@ from safety import device_settings as kinds
 from safety.sensors import ds18b20, iio, modbus
 from safety.sensors.pin_sensors import FlowSwitch, PulseMeter
 from safety.sensors.stillness import Stillness
-from stepper.drives.motor import Motor
 from stepper.encoders import amt21
 from stepper.settings import Amt21Settings, EncoderSettings, ModbusEncoderSettings
 from tracker.devices.pins import Pins
@@ -38,7 +37,7 @@ class SensorSet:
         self._pollers: list[Poller] = []
         self._on_close = ExitStack()
 
-    def encoder(self, settings: EncoderSettings, motor: Motor) -> Sensor:
+    def encoder(self, settings: EncoderSettings, moving: Callable[[], bool]) -> Sensor:
         exchange = (
             partial(amt21.read_deg, settings=settings)
             if isinstance(settings, Amt21Settings)
@@ -46,7 +45,7 @@ class SensorSet:
         )
         sensor = self._on_bus(settings.bus, settings.address, exchange, ENCODER_PERIOD_S)
         # The loop takes one sample a tick, and its age matters only while the shaft turns.
-        sensor.period_s = lambda: ENCODER_PERIOD_S if motor.moving else TICK_S
+        sensor.period_s = lambda: ENCODER_PERIOD_S if moving() else TICK_S
         return sensor
 
     def sensor(self, key: str, settings: kinds.SensorSettings, period_s: float) -> Sensor:

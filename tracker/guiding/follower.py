@@ -3,7 +3,7 @@
 from math import copysign, cos, radians, remainder
 
 from safety.debounce import Lasting
-from tracker.guiding.guide import Guide
+from tracker.guiding.guide import Guide, Phase
 from tracker.guiding.turn import best_turn_deg
 from tracker.guiding.zenith import Swing, nearest, plan_swing, zenith_zone_deg
 from tracker.motion.mount import Mount
@@ -25,6 +25,8 @@ SLOW_DEG_S = 0.0003
 
 
 class Follower:
+    """Steers the mount after the sun. `target` is None while it does not."""
+
     def __init__(self, settings: Settings, locator: SunLocator, mount: Mount, guide: Guide) -> None:
         self.target: Pose | None = None
         self._locator = locator
@@ -51,7 +53,7 @@ class Follower:
         """Drive the axes. Return the trigger "arrive" or "leave", or "" for neither."""
         guide, pose = self._guide, self._mount.pose
         if self.target is None:
-            guide.expire(now_mono_s)
+            guide.begin(now_mono_s)
         self.target = target = self._next_target(pose)
         if now_mono_s >= self._heading_due_mono_s:
             self._heading_due_mono_s = now_mono_s + HEADING_EVERY_S
@@ -71,11 +73,12 @@ class Follower:
             if self._rough_deg and guide.offset is None:
                 # The trim would take the average's error for one of the mount's, and overshoot.
                 on_target = on_target and not self._mount.unsettled
-            guide.update(pose, on_target, now_mono_s)
+            guide.update(pose, on_target, self._rough_deg, now_mono_s)
         if unwinding or off_deg > BEHIND_DEG or guide.offset is not None:
             self._settled.update(False, now_mono_s)
             return "leave"
-        there = off_deg < SETTLED_DEG + self._rough_deg / 2 and not guide.converging
+        trimming = guide.state in (Phase.LOOKING, Phase.CONVERGING)
+        there = off_deg < SETTLED_DEG + self._rough_deg / 2 and not trimming
         return "arrive" if self._settled.update(there, now_mono_s) else ""
 
     def _find_headings(self) -> None:
@@ -85,7 +88,7 @@ class Follower:
         wide = max(1.0, 0.4 / max(0.02, cos(radians(before[1]))))
         self._leads_deg = copysign(LEAD_DEG * wide, turn_deg), copysign(LEAD_DEG, tilt_deg)
         self._held_deg = _held_back_deg(turn_deg), _held_back_deg(tilt_deg)
-        self._rough_deg = self._guide.trim.rough_deg = self._mount.rough_deg
+        self._rough_deg = self._mount.rough_deg
 
     def _next_target(self, pose: Pose) -> Pose:
         locator, last, offset = self._locator, self.target, self._guide.offset
@@ -109,7 +112,7 @@ class Follower:
             self._swing = plan_swing(locator, azimuth_deg, self._speed_deg_s) if overhead else None
             self._guide.rest()
             # The dish comes out turned about, so the mount's errors are new.
-            self._guide.trim.locked = False
+            self._guide.trim.unlock()
         return Pose(azimuth_deg, aim[1])
 
 

@@ -1,23 +1,28 @@
 """Guiding: the sun sensor's trim, the search, the scan, and the sightings that they yield."""
 
 import math
+from collections.abc import Sequence
+from enum import StrEnum, auto
 
 from safety.debounce import Lasting
 from safety.interlocks import Interlocks
+from stepper.machine import Change, Machine
 from tracker.cooling.meters import Meters
 from tracker.guiding import excursions
 from tracker.guiding.light import LightWatch
 from tracker.guiding.sun_sensor import Glimpse, glimpse, steady_mean
-from tracker.guiding.trim import JUMP_DEG, Trim
+from tracker.guiding.trim import JUMP_DEG, Offset, Trim
+from tracker.guiding.trust import SensorTrust, Trust
 from tracker.messages.events import EventLog
 from tracker.messages.snapshot import GuideMode, Guiding
 from tracker.pointing.model_keeper import ModelKeeper
 from tracker.pointing.sun_locator import SunLocator
-from tracker.ports import Hardware
+from tracker.ports import Sensor
 from tracker.settings.tables import Settings
 from tracker.sky.geometry import Pose, apart_deg
 
-EVERY_S = 0.5
+# A little under five ticks, so that jitter does not make it six.
+EVERY_S = 0.49
 # Glimpses in a window: few to get on the sun quickly, more once locked.
 WINDOW = {False: 3, True: 10}
 DWELL_S = 1.2
@@ -25,73 +30,93 @@ SUN_IS_OUT_W_M2 = 300.0
 # Long enough for the receiver to show whether the light is on it after all.
 LOST_S = 20.0
 SEARCH_EVERY_S = 1800.0
-DOUBT_S = 60.0
-# For this long after the sensor and the mount agreed, a lost sun is the sensor's fault.
-AGREED_S = 3600.0
 SIGHTING_EVERY_S = 60.0
+# A trim that still has farther to go than this gives no sighting.
+SIGHTING_DEG = 0.02
 # A trim this old was made for another part of the sky.
 STALE_S = 3 * 3600.0
 
 
-class Guide:
-    """`offset` is where a search or a scan has the dish, from the trimmed sun.
+class Phase(StrEnum):
+    HOLDING = auto()
+    LOOKING = auto()  # It waits for the sensor's first verdict.
+    CONVERGING = auto()
+    LOCKED = auto()
+    DISBELIEVED = auto()
+    SEARCHING = auto()
+    SCANNING = auto()
 
-    A sensor that was disbelieved is `suspect` until it is seen to. Once the trim is lost, as each
-    night, its error can no longer be told from the mount's.
+
+HOLDING, LOOKING, CONVERGING, LOCKED, DISBELIEVED, SEARCHING, SCANNING = Phase
+BY_SENSOR = (HOLDING, LOOKING, CONVERGING, LOCKED, DISBELIEVED)
+TABLE = (
+    Change((HOLDING,), "tracking begins", LOOKING),
+    Change(BY_SENSOR, "the trim moves far", CONVERGING),
+    Change(BY_SENSOR, "the trim settles", LOCKED),
+    Change(BY_SENSOR, "asks for too much", DISBELIEVED),
+    Change((LOOKING, CONVERGING, LOCKED), "the light changes", HOLDING),
+    Change((HOLDING, DISBELIEVED), "the sun is lost", SEARCHING),
+    Change(BY_SENSOR, "a scan is due", SCANNING),
+    Change(tuple(Phase), "no sun in view, or the end", HOLDING),
+)
+MODES: dict[Phase, GuideMode] = {
+    CONVERGING: "guiding",
+    LOCKED: "guiding",
+    SEARCHING: "searching",
+    SCANNING: "scanning",
+}
+
+
+class Guide(Machine[Phase]):
+    """Guiding by the sun sensor, a search or a scan.
+
+    `offset` is where a search or a scan has the dish, from the trimmed sun. The sun is `lost` if
+    the sensor is at odds with the mount, and nothing says that the sensor is the one at fault.
     """
 
     def __init__(
         self,
         settings: Settings,
-        hardware: Hardware,
+        quadrants: Sequence[Sensor],
         locator: SunLocator,
         interlocks: Interlocks,
         meters: Meters,
         model_keeper: ModelKeeper,
         events: EventLog,
+        sensor_suspect: bool,
     ) -> None:
+        super().__init__(TABLE, HOLDING)
         self.trim = Trim(locator)
+        self.trust = SensorTrust(sensor_suspect and bool(quadrants))
         self.light = LightWatch(settings, interlocks, meters, self.trim)
-        self.offset: excursions.Offset | None = None
-        self.mode: GuideMode = "holding" if hardware.sun else "none"
-        self.error_deg = math.nan
-        self.lost = False
-        self.converging = False
-        self.suspect = False
-        self._complaint = ""
-        self._settings = settings.guiding
-        self._dark_deg = settings.receiver.dark_deg
-        self._hardware = hardware
+        self._settings = settings
+        self._quadrants = quadrants
         self._locator = locator
         self._interlocks = interlocks
         self._meters = meters
         self._model_keeper = model_keeper
         self._events = events
-        self._excursion: excursions.Excursion | None = None
         self._glimpse: Glimpse | None = None
-        self._errors: list[Glimpse] = []
-        self._wishes: list[Glimpse] = []
-        self._dwelt = Lasting(DWELL_S)
-        self._astray = Lasting(LOST_S)
-        self._doubted = Lasting(DOUBT_S)
-        self._disbelieved = False
+        self._error_deg = math.nan
         self._due_mono_s = self._search_due_mono_s = self._scan_due_mono_s = -math.inf
-        self._sighting_due_mono_s = self._trimmed_mono_s = self._agreed_mono_s = -math.inf
+        self._sighting_due_mono_s = self._trimmed_mono_s = -math.inf
+        self.rest()
 
     @property
-    def warning(self) -> str:
-        what = self._complaint or ("has asked for too much correction" if self.suspect else "")
-        if not (what and self._hardware.sun):
-            return ""
-        return (
-            f"The sun sensor {what}. Clean it, check its seat and the axes' zeros, then send "
-            "track to try it again."
-        )
+    def mode(self) -> GuideMode:
+        """The state, as the status names it."""
+        return MODES.get(self.state, "holding" if self._quadrants else "none")
+
+    @property
+    def reach_deg(self) -> float:
+        """The largest trim, whoever asks for it."""
+        guiding = self._settings.guiding
+        return max(guiding.search_deg + guiding.half_range_deg, guiding.trim_max_deg)
 
     def snapshot(self, on_sun: bool, separation_deg: float) -> Guiding:
         """Unless the sun sensor guides, the error is what the encoders make of it."""
         locator, keeper = self._locator, self._model_keeper
-        error_deg = self.error_deg if self.mode == "guiding" else separation_deg
+        error_deg = self._error_deg if self.mode == "guiding" else separation_deg
         return Guiding(
             self.mode,
             error_deg if on_sun else math.nan,
@@ -104,164 +129,149 @@ class Guide:
 
     def closing_in(self, separation_deg: float) -> bool:
         """A large first trim moves the aim away from the dish, but takes no light off it."""
-        reach_deg = self._settings.half_range_deg
-        return self.converging and self.mode == "guiding" and separation_deg < reach_deg
+        return self.state is CONVERGING and separation_deg < self._settings.guiding.half_range_deg
+
+    def begin(self, now_mono_s: float) -> None:
+        """Call it as tracking begins."""
+        if now_mono_s - self._trimmed_mono_s > STALE_S:
+            self.trim.clear()
+        if self._quadrants:
+            self._fire("tracking begins")
+        self.light.begin(now_mono_s)
 
     def rest(self) -> None:
         """The dish leaves the sun: any search or scan ends, and the trim is held."""
-        self.offset = self._excursion = None
-        self.mode = "holding" if self._hardware.sun else "none"
-        self.error_deg, self.lost, self.converging, self._complaint = math.nan, False, False, ""
-        self._errors, self._wishes = [], []
-        self._astray.update(False, 0.0)
-        self._doubted.update(False, 0.0)
+        self._fire("no sun in view, or the end")
+        self.offset: Offset | None = None
+        self.lost = False
+        self.trust.rest()
+        # What the sensor saw, and what it would have seen with the dish on its target.
+        self._window: list[tuple[Glimpse, Glimpse]] = []
+        self._astray, self._dwelt = Lasting(LOST_S), Lasting(DWELL_S)
 
-    def nudge(self, pose: Pose, right_deg: float, up_deg: float, now_mono_s: float) -> None:
-        self.trim.shift(pose, right_deg, up_deg)
+    def nudge(self, pose: Pose, offset: Offset, now_mono_s: float) -> None:
+        self._locator.shift_trim(pose, *offset)
         self._trimmed_mono_s = now_mono_s
 
     def believe_afresh(self) -> None:
         """The sensor was seen to. It may have been wrong when the trim locked on it."""
-        self.trim.locked = self.suspect = False
-        self._doubted.update(False, 0.0)
-        self._agreed_mono_s = self._search_due_mono_s = -math.inf
+        self.trim.unlock()
+        self.trust.forgive()
+        self._search_due_mono_s = -math.inf
 
     def start_scan(self, now_mono_s: float) -> None:
-        self._scan_due_mono_s = now_mono_s + 60 * self._settings.scan_every_min
-        self._begin("scanning", excursions.scan(self._output, 0.75 * self._dark_deg))
+        self._scan_due_mono_s = now_mono_s + 60 * self._settings.guiding.scan_every_min
+        reach_deg = 0.75 * self._settings.receiver.dark_deg
+        self._set_out("a scan is due", excursions.scan(self._output, reach_deg))
 
-    def expire(self, now_mono_s: float) -> None:
-        """Call it as tracking begins."""
-        if now_mono_s - self._trimmed_mono_s > STALE_S:
-            self.trim.clear()
-        self.converging = bool(self._hardware.sun)
-        self.light.begin(now_mono_s)
-
-    def update(self, pose: Pose, on_target: bool, now_mono_s: float) -> None:
-        """Call it every tick while light is permitted."""
+    def update(self, pose: Pose, on_target: bool, rough_deg: float, now_mono_s: float) -> None:
+        """Call it every tick while light is permitted. `rough_deg` blurs the axes' angles."""
         if now_mono_s < self._due_mono_s:
             return
-        self._due_mono_s = now_mono_s + EVERY_S - 0.01
-        if self._hardware.sun:
-            self._glimpse = glimpse(self._hardware.sun, self._settings, now_mono_s)
-        if self._excursion:
+        self._due_mono_s, settings = now_mono_s + EVERY_S, self._settings
+        if self._quadrants:
+            self._glimpse = glimpse(self._quadrants, settings.guiding, now_mono_s)
+        if self.state in (SEARCHING, SCANNING):
             if self._dwelt.update(on_target, now_mono_s):
-                self._step(self._excursion, now_mono_s)
+                self._step(now_mono_s)
             return
         if not on_target:
-            self._errors, self._wishes = [], []
+            self._window = []
             return
-        if self._hardware.sun:
-            self._follow_sensor(pose, now_mono_s)
-        sun_is_out = not self._interlocks.dni_w_m2 < SUN_IS_OUT_W_M2
-        scans = (
-            self._settings.scan_every_min
-            and self._hardware.power
-            and self.mode in ("none", "holding")
-        )
-        if scans and sun_is_out and now_mono_s >= self._scan_due_mono_s:
+        if self._quadrants:
+            self._follow_sensor(pose, rough_deg, now_mono_s)
+            self._watch_for_loss(now_mono_s)
+        scans = settings.guiding.scan_every_min and settings.sensors.power
+        due = scans and self.state not in MODES and now_mono_s >= self._scan_due_mono_s
+        if due and not self._interlocks.dni_w_m2 < SUN_IS_OUT_W_M2:
             self.start_scan(now_mono_s)
 
-    def _follow_sensor(self, pose: Pose, now_mono_s: float) -> None:
-        seen, sun_is_out = self._glimpse, self._interlocks.dni_w_m2 >= SUN_IS_OUT_W_M2
+    def _follow_sensor(self, pose: Pose, rough_deg: float, now_mono_s: float) -> None:
+        seen, locator = self._glimpse, self._locator
         if seen is None:
-            self.mode, self.error_deg, self.converging = "holding", math.nan, False
-            self._errors, self._wishes = [], []
-            stale = now_mono_s - self._trimmed_mono_s > STALE_S
-            if stale and self.trim.earlier and not self.suspect:
+            self._fire("no sun in view, or the end")
+            self._window = []
+            if now_mono_s - self._trimmed_mono_s > STALE_S and self.trust.state is Trust.SOUND:
                 self.trim.recall(pose)
-        else:
-            # Where the dish stands off its own target is no error of the mount's.
-            right_deg, up_deg = apart_deg(
-                self._locator.aim_vector, self._locator.model.optical_axis(*pose), pose
-            )
-            self._errors.append(seen)
-            self._wishes.append(Glimpse(seen[0] + right_deg, seen[1] + up_deg, seen.signal))
-            if len(self._errors) >= WINDOW[self.trim.locked]:
-                self._judge_window(pose, now_mono_s)
-        at_odds = sun_is_out if seen is None else self._disbelieved
-        # A receiver that is as warm as it should be is a second witness: the sensor is wrong.
-        agreed = now_mono_s - self._agreed_mono_s < AGREED_S
-        self.lost = at_odds and not (agreed or self._meters.receiver_is_lit())
-        self._complaint = ""
-        if self._doubted.update(at_odds, now_mono_s):
-            if seen is None:
-                self._complaint = "does not see the sun, so the dish points without it"
+            return
+        # Where the dish stands off its own target is no error of the mount's.
+        right_deg, up_deg = apart_deg(locator.aim_vector, locator.model.optical_axis(*pose), pose)
+        self._window.append((seen, Glimpse(seen[0] + right_deg, seen[1] + up_deg, seen.signal)))
+        if len(self._window) >= WINDOW[self.trim.locked]:
+            error, wanted = map(steady_mean, zip(*self._window, strict=True))
+            self._window = []
+            if error and wanted:
+                self._error_deg = math.hypot(error[0], error[1])
+                self._correct(pose, wanted[:2], rough_deg, now_mono_s)
             else:
-                self.suspect = True
-        may_search = self._settings.search_deg and now_mono_s >= self._search_due_mono_s
+                self._fire("the light changes")
+
+    def _correct(self, pose: Pose, offset: Offset, rough_deg: float, now_mono_s: float) -> None:
+        guiding, trim, trust = self._settings.guiding, self.trim, self.trust
+        was_locked, size_deg = trim.locked, math.hypot(*offset)
+        if was_locked and size_deg < JUMP_DEG + rough_deg:
+            trust.note_agreement(now_mono_s)
+        limit_deg = guiding.trim_max_deg
+        if self._model_keeper.model_number:
+            limit_deg = guiding.trim_max_calibrated_deg
+            if trust.state is not Trust.SOUND:
+                limit_deg = max(JUMP_DEG, trim.size_deg - trim.earned_deg)
+        if not trim.offer(pose, offset, limit_deg, rough_deg, self.state is HOLDING, now_mono_s):
+            self._fire("asks for too much")
+            return
+        trust.note_new_trim()
+        self._fire("the trim settles" if trim.locked else "the trim moves far")
+        self._trimmed_mono_s = now_mono_s
+        if was_locked and trim.locked and trust.state is Trust.SOUND:
+            keeper, wind = self._model_keeper, self._interlocks.channels.get("wind")
+            wind_m_s = wind.value if wind and wind.valid else math.nan
+            dni_w_m2 = self._interlocks.dni_w_m2
+            keeper.add_error(self._locator.utc_s, self._error_deg, wind_m_s, dni_w_m2)
+            if now_mono_s >= self._sighting_due_mono_s and size_deg < SIGHTING_DEG:
+                self._sighting_due_mono_s = now_mono_s + SIGHTING_EVERY_S
+                keeper.add_sighting(self._locator.sighting(pose, "sensor"))
+
+    def _watch_for_loss(self, now_mono_s: float) -> None:
+        guiding, blind = self._settings.guiding, self._glimpse is None
+        sun_is_out = self._interlocks.dni_w_m2 >= SUN_IS_OUT_W_M2
+        at_odds = sun_is_out if blind else self.state is DISBELIEVED
+        self.trust.update(at_odds, blind, now_mono_s)
+        # A receiver that is as warm as it should be is a second witness: the sensor is wrong.
+        self.lost = at_odds and not (
+            self.trust.has_agreed_lately(now_mono_s) or self._meters.receiver_is_lit()
+        )
+        may_search = guiding.search_deg and now_mono_s >= self._search_due_mono_s
         if self._astray.update(self.lost, now_mono_s) and may_search:
             self._search_due_mono_s = now_mono_s + SEARCH_EVERY_S
-            view_deg, reach_deg = self._settings.half_range_deg, self._settings.search_deg
-            self._begin("searching", excursions.search(self._seen, view_deg, reach_deg))
+            search = excursions.search(self._seen, guiding.half_range_deg, guiding.search_deg)
+            self._set_out("the sun is lost", search)
 
-    def _judge_window(self, pose: Pose, now_mono_s: float) -> None:
-        error, wish = steady_mean(self._errors), steady_mean(self._wishes)
-        self._errors, self._wishes = [], []
-        if error is None or wish is None:
-            self.mode, self.converging = "holding", False
-            return
-        settings, trim = self._settings, self.trim
-        calibrated = self._model_keeper.model_number > 0
-        limit_deg = settings.trim_max_calibrated_deg if calibrated else settings.trim_max_deg
-        if self.suspect and calibrated:
-            limit_deg = max(JUMP_DEG, trim.size_deg - trim.earned_deg)
-        was_locked = trim.locked
-        if was_locked and self._disbelieved and math.hypot(wish[0], wish[1]) < JUMP_DEG:
-            self.suspect = False  # It agrees again with the trim that was held.
-        self._disbelieved = not trim.offer(pose, wish[0], wish[1], limit_deg, now_mono_s)
-        self.mode = "holding" if self._disbelieved else "guiding"
-        self.converging = not (self._disbelieved or trim.locked)
-        self.error_deg = math.hypot(error[0], error[1])
-        if self._disbelieved:
-            return
-        self._trimmed_mono_s = now_mono_s
-        if was_locked and trim.locked and not self.suspect:
-            self._agreed_mono_s = now_mono_s
-            wind = self._interlocks.channels.get("wind")
-            wind_m_s = wind.value if wind and wind.valid else math.nan
-            self._model_keeper.add_error(
-                self._locator.utc_s, self.error_deg, wind_m_s, self._interlocks.dni_w_m2
-            )
-            # Not while the trim is still on its way.
-            if now_mono_s >= self._sighting_due_mono_s and math.hypot(wish[0], wish[1]) < 0.02:
-                self._sighting_due_mono_s = now_mono_s + SIGHTING_EVERY_S
-                self._model_keeper.add_sighting(self._locator.sighting(pose, "sensor"))
+    def _set_out(self, event: str, excursion: excursions.Excursion) -> None:
+        self._fire(event)
+        self._excursion, self.offset = excursion, next(excursion)
 
-    def _begin(self, mode: GuideMode, excursion: excursions.Excursion) -> None:
-        self.mode, self._excursion, self.offset = mode, excursion, next(excursion)
-        self._dwelt.update(False, 0.0)
-
-    def _step(self, excursion: excursions.Excursion, now_mono_s: float) -> None:
-        self._dwelt.update(False, now_mono_s)
+    def _step(self, now_mono_s: float) -> None:
+        self._dwelt = Lasting(DWELL_S)
         try:
-            self.offset = next(excursion)
+            self.offset = next(self._excursion)
         except StopIteration as end:
             self._finish(end.value, now_mono_s)
 
-    def _finish(self, found: excursions.Offset | None, now_mono_s: float) -> None:
-        what, aim = "scan" if self.mode == "scanning" else "search", self._locator.aim
+    def _finish(self, found: Offset | None, now_mono_s: float) -> None:
+        what, aim = "scan" if self.state is SCANNING else "search", self._locator.aim
         self.rest()
-        if found is None or self.trim.size_after_deg(aim, *found) > self.reach_deg:
+        if found is None or self.trim.size_after_deg(aim, found) > self.reach_deg:
             self._events.add("note", f"The {what} did not find the sun.")
             return
-        self.nudge(aim, *found, now_mono_s)
-        self.trim.locked, self.trim.earned_deg = False, self.trim.size_deg
-        self._disbelieved = False
+        self.nudge(aim, found, now_mono_s)
+        self.trim.earn()
         self._events.add(
             "note", f"The {what} found the sun {found[0]:+.2f}° to the right, {found[1]:+.2f}° up."
         )
         if what == "scan":
             self._model_keeper.add_sighting(self._locator.sighting(aim, "scan"))
 
-    @property
-    def reach_deg(self) -> float:
-        """The largest trim, whoever asks for it."""
-        return max(
-            self._settings.search_deg + self._settings.half_range_deg, self._settings.trim_max_deg
-        )
-
-    def _seen(self) -> excursions.Offset | None:
+    def _seen(self) -> Offset | None:
         return self._glimpse[:2] if self._glimpse else None
 
     def _output(self) -> float:

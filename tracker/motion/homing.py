@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from safety.causes import Findings
 from stepper.axis import Axis
+from stepper.position import Turn
 
 # How far past the expected edge the axis looks before it gives up.
 SEEK_DEG = 10.0
@@ -13,7 +14,7 @@ STEADY_TICKS = 3
 
 
 class Homing:
-    """The switch is active on the whole of the travel below `home_deg`.
+    """The search for a home switch, which is active on the whole of the travel below `home_deg`.
 
     Its edge is passed once in each direction, which also proves that it trips and releases.
     The edge need only be good to a part of the encoder's period: the encoder does the rest.
@@ -40,14 +41,14 @@ class Homing:
     def guess(self) -> None:
         """With no idea where the axis is, assume the far end: then the seek covers everything."""
         low_deg, high_deg = self._axis.settings.usable_deg
-        self._axis.position.choose_turn(low_deg if self._below else high_deg, only_a_guess=True)
+        self._axis.position.choose_turn(low_deg if self._below else high_deg, Turn.GUESSED)
 
     def update(self, seeking: bool, found: Findings) -> bool:
         """Return whether an edge has just moved the axis's angle or its goal."""
-        position, motor = self._axis.position, self._axis.motor
+        position, report = self._axis.position, self._axis.report
         if self._switch() == self._below:
             self._new_ticks = 0
-            if seeking and not motor.moving and abs(position.angle_deg - self.goal_deg) < 0.5:
+            if seeking and not report.moving and abs(position.angle_deg - self.goal_deg) < 0.5:
                 verb = "releases" if self._below else "trips"
                 found[f"{self._name}-home"] = (
                     f"The {self._name} home switch never {verb}. Check it and home_deg."
@@ -55,7 +56,7 @@ class Homing:
             return False
         self._new_ticks += 1
         if self._new_ticks == 1:
-            crossing = motor.velocity_steps_s * (1 if self._below else -1) > 0
+            crossing = report.velocity_steps_s * (1 if self._below else -1) > 0
             self._edge_deg = position.angle_deg if crossing else math.nan
         if self._new_ticks < STEADY_TICKS:
             return False

@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from safety.causes import Findings
+from stepper.position import Remembered, Turn
 from tracker.avoidance.keepout import KeepOut, Room
 from tracker.avoidance.navigator import Navigator, arrived
-from tracker.motion.drive import Drive
 from tracker.motion.homing import Homing
+from tracker.motion.mount_axis import MountAxis
 from tracker.ports import Hardware
 from tracker.settings.tables import Settings
 from tracker.sky.geometry import Pose
@@ -21,12 +22,11 @@ DARK_MARGIN_DEG = 1.0
 
 
 class Mount:
-    """A stalled axis is jammed or has a frozen encoder, and nobody can tell which.
+    """Both axes as one mount. Where its angles are in doubt, it avoids each possible sun.
 
-    So the sound axes are steered as if it were jammed, and it is steered too, on step counts,
-    as if it moved. One of the two plans is right, and each alone gets the light off.
-
-    Where the angles are in doubt, the dish keeps away from each place where the sun may be.
+    A stalled axis is jammed or has a frozen encoder, and nobody can tell which. So the sound axes
+    are steered as if it were jammed, and it is steered too, on step counts, as if it moved. One
+    of the two plans is right, and each alone gets the light off.
     """
 
     def __init__(
@@ -37,25 +37,28 @@ class Mount:
         memory: Memory,
         start_mono_s: float,
     ) -> None:
-        self.drives = self.azimuth, self.elevation = tuple(
-            Drive(name, axis, parts, hardware.switches, start_mono_s, remembered_deg)
-            for name, axis, parts, remembered_deg in (
+        self.axes = self.azimuth, self.elevation = tuple(
+            MountAxis(
+                name,
+                axis,
+                parts,
+                hardware.switches,
+                start_mono_s,
+                Remembered(
+                    deg, name in memory.stalled, memory.slipped_deg.get(name, 0.0), memory.running
+                ),
+            )
+            for name, axis, parts, deg in (
                 ("azimuth", settings.azimuth, hardware.azimuth, memory.azimuth_deg),
                 ("elevation", settings.elevation, hardware.elevation, memory.elevation_deg),
             )
         )
-        for drive in self.drives:
-            if memory.running:
-                drive.position.assume_unmoved()
-            if drive.name in memory.stalled:
-                drive.position.assume_stalled()
-            drive.position.slipped_deg = memory.slipped_deg.get(drive.name, 0.0)
         self.homes = {
-            drive.name: Homing(
-                drive.name, drive.axis, home_deg, hardware.switches[f"{drive.name}_home"]
+            each.name: Homing(
+                each.name, each.axis, home_deg, hardware.switches[f"{each.name}_home"]
             )
-            for drive in self.drives
-            if (home_deg := drive.axis.settings.home_deg) is not None
+            for each in self.axes
+            if (home_deg := each.axis.settings.home_deg) is not None
         }
         self.unhomed = next(iter(self.homes.values()), None)
         self.pose = Pose(math.nan, math.nan)
@@ -80,18 +83,16 @@ class Mount:
     @property
     def settled(self) -> bool:
         """After `rest`: whether the dish has gone as far as it means to."""
-        return not (self.azimuth.motor.moving or self.elevation.motor.moving)
+        return not (self.azimuth.axis.moving or self.elevation.axis.moving)
 
     @property
     def rough_deg(self) -> float:
         """How much coarse counts, or a dish that rocks in its play, blur the angles."""
-        return max(
-            self.azimuth.position.averager.rough_deg, self.elevation.position.averager.rough_deg
-        )
+        return max(each.position.offset.rough_deg for each in self.axes)
 
     @property
     def unsettled(self) -> bool:
-        return any(drive.position.averager.unsettled for drive in self.drives)
+        return any(each.position.offset.unsettled for each in self.axes)
 
     def waiting_for(self) -> str:
         """What has yet to answer since the start, or ""."""
@@ -101,9 +102,11 @@ class Mount:
 
     def try_out(self, cause: str) -> bool:
         """If only a move can show that this cause has gone, begin that move and return True."""
-        return any(
-            cause.startswith(drive.name) and cause in drive.try_afresh() for drive in self.drives
-        )
+        for each in self.axes:
+            if cause in each.to_try():
+                each.try_afresh()
+                return True
+        return False
 
     @property
     def stalled(self) -> bool:
@@ -118,11 +121,11 @@ class Mount:
         return {
             "azimuth_deg": self.azimuth.position.worth_keeping_deg,
             "elevation_deg": self.elevation.position.worth_keeping_deg,
-            "stalled": tuple(drive.name for drive in self.drives if drive.condition.stalled),
+            "stalled": tuple(each.name for each in self.axes if each.condition.stalled),
             "slipped_deg": {
-                drive.name: drive.position.slipped_deg
-                for drive in self.drives
-                if drive.position.slipped_deg
+                each.name: each.position.slipped_deg
+                for each in self.axes
+                if each.position.slipped_deg
             },
         }
 
@@ -149,11 +152,11 @@ class Mount:
         return False
 
     def read(self, now_mono_s: float, found: Findings) -> None:
-        azimuth, elevation = self.drives
+        azimuth, elevation = self.axes
         azimuth.read(now_mono_s, found)
         elevation.read(now_mono_s, found)
-        self.pose = Pose(azimuth.angle_deg, elevation.angle_deg)
-        self.known = not math.isnan(azimuth.angle_deg + elevation.angle_deg)
+        self.pose = Pose(azimuth.position.likely_deg, elevation.position.likely_deg)
+        self.known = not math.isnan(sum(self.pose))
         conditions = (azimuth.condition, elevation.condition)
         if conditions != self._conditions:
             self._conditions = conditions
@@ -161,17 +164,17 @@ class Mount:
 
     def home(self, seeking: bool, night: bool, found: Findings) -> None:
         """Watch the home switches. Without even a rough angle, homing waits for the night."""
-        for drive in self.drives:
-            if homing := self.homes.get(drive.name):
-                if drive.condition.stalled or drive.position.encoder_lost:
+        for each in self.axes:
+            if homing := self.homes.get(each.name):
+                if each.condition.stalled or each.position.encoder_lost:
                     homing.start_over()
-                elif drive.position.guessed and not night:
-                    drive.position.turn_unknown = True
-                elif drive.position.turn_unknown and night:
+                elif each.position.turn is Turn.GUESSED and not night:
+                    each.position.forget_turn()
+                elif each.position.turn is Turn.UNKNOWN and night:
                     homing.guess()
                 elif homing.update(seeking and homing is self.unhomed, found):
                     self.forget_plans()
-                    self.pose = Pose(*(each.position.angle_deg for each in self.drives))
+                    self.pose = self.counted
         self.unhomed = next((homing for homing in self.homes.values() if not homing.done), None)
 
     def forget_plans(self) -> None:
@@ -184,8 +187,8 @@ class Mount:
         self._stalled.reconsider()
 
     def halt(self) -> None:
-        for drive in self.drives:
-            drive.motor.halt()
+        for each in self.axes:
+            each.axis.halt()
 
     def follow(self, target: tuple[float, float], leads_deg: tuple[float, float]) -> None:
         """Head straight for a pose. Only with permission: this ignores the cone."""
@@ -198,11 +201,11 @@ class Mount:
         """Head for the first of `places(here)` that the cone allows, round the cone."""
         stalled = [condition.stalled for condition in self._conditions]
         expected, suns = suns, self._with_doubts(suns)
-        for drive in self.drives:
+        for each in self.axes:
             # No stall shows without an encoder, so the way to the dark is gone twice: first
             # quickly, and then at a speed at which a stalled rotor locks on again.
-            if drive.position.encoder_lost:
-                drive.axis.ease(1 <= self.clearance_deg(expected) / self.dark_deg < 2)
+            if each.position.encoder_lost:
+                each.axis.ease(1 <= self.clearance_deg(expected) / self.dark_deg < 2)
         self._steer(self._sound, False, self.pose, places, suns, now_mono_s)
         if stalled[0] or stalled[1]:
             # Once clear, it goes back to where it stuck, and the two plans agree again.
@@ -210,8 +213,8 @@ class Mount:
             self._steer(self._stalled, True, self.counted, wanted, suns, now_mono_s)
             # The escape is over only when the encoders say so.
             if not self.is_dark(expected):
-                for drive in self.drives:
-                    drive.insist()
+                for each in self.axes:
+                    each.insist(now_mono_s)
 
     def _with_doubts(self, suns: Sequence[Pose]) -> Sequence[Pose]:
         offsets_deg = [self._other_sun_deg] if self._other_sun_deg else []
@@ -231,7 +234,7 @@ class Mount:
         suns: Sequence[Pose],
         now_mono_s: float,
     ) -> None:
-        azimuth, elevation = self.drives
+        azimuth, elevation = self.axes
         turn, tilt = azimuth.condition.stalled == stalled, elevation.condition.stalled == stalled
         if navigator.due(now_mono_s):
             room = Room(azimuth.span(turn, pose[0]), elevation.span(tilt, pose[1]))

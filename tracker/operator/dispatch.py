@@ -70,12 +70,12 @@ class Operator:
             refusal = self._aim(command)
         if refusal and name == "off-sun" and controller.wish == "track":
             # The dish cannot obey now, but the reset must not send it back to the sun.
-            controller.wish = name
+            controller.set_wish(name)
             refusal += " Tracking is switched off, so it will then leave the sun."
         if refusal:
             return Outcome(False, refusal)
-        controller.wish = name
-        if name == "track" and self._guide.warning:
+        controller.set_wish(name)
+        if name == "track" and self._guide.trust.warning:
             self._guide.believe_afresh()
         if name != "track" or not controller.permitted:
             self._mount.reconsider()
@@ -104,7 +104,7 @@ class Operator:
         wanted = Pose(command.azimuth_deg, command.elevation_deg)
         target = self._places.on_axes(wanted, self._mount.pose)
         azimuth, elevation = self._settings.azimuth, self._settings.elevation
-        # A bearing is always meaningful; a number outside both it and the travel is a slip.
+        # A bearing is always meaningful; a number outside both it and the travel is a mistake.
         meant = min(0.0, azimuth.min_deg) <= wanted.azimuth_deg <= max(360.0, azimuth.max_deg)
         if not (meant and self._places.reachable(target)):
             return (
@@ -116,5 +116,5 @@ class Operator:
                 f"That is {clear_deg:.1f}° from the sun; a manual position must be at least "
                 f"{self._keep.rest_deg:g}° from it."
             )
-        self._controller.move_to = target
+        self._controller.set_wish("move", target)
         return ""

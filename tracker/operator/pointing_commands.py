@@ -49,11 +49,11 @@ class PointingCommands:
             return Outcome(False, "The sun sensor is guiding, and would undo a nudge.")
         if not math.hypot(right_deg, up_deg) <= NUDGE_MAX_DEG:
             return Outcome(False, f"One nudge may be {NUDGE_MAX_DEG:g}° at most.")
-        if guide.trim.size_after_deg(pose, right_deg, up_deg) > guide.reach_deg:
+        if guide.trim.size_after_deg(pose, (right_deg, up_deg)) > guide.reach_deg:
             return Outcome(
                 False, f"The trim may be {guide.reach_deg:g}° at most. Set the axes' zeros."
             )
-        guide.nudge(pose, right_deg, up_deg, now.mono_s)
+        guide.nudge(pose, (right_deg, up_deg), now.mono_s)
         return Outcome(True, f"Nudged; the trim is now {guide.trim.size_deg:.2f}°.")
 
     def _calibrate(self, now: Snapshot) -> Outcome:

@@ -13,8 +13,10 @@ from tracker.sky.geometry import (
     Pose,
     Vector,
     declination_deg,
+    dot,
     equatorial_pose,
     hour_angle_deg,
+    nudged,
     pose_of,
     vector_of,
 )
@@ -27,7 +29,7 @@ NO_TRIM = (0.0, 0.0, 0.0)
 
 
 class SunLocator:
-    """`sun` is on the sky. `aim` and `suns`, the places to keep away from, are encoder angles.
+    """The sun's place: `sun` on the sky, and `aim` in encoder angles. `suns` are those to avoid.
 
     `trim` is added to the sun's unit vector: unlike two angles, that is smooth at the zenith.
     `precise` says that the sun is good enough to track.
@@ -80,6 +82,18 @@ class SunLocator:
             return None
         untrimmed = self.model.to_encoders(self.sun)
         return math.remainder(self.aim[0] - untrimmed[0], 360.0), self.aim[1] - untrimmed[1]
+
+    def use_model(self, model: PointingModel) -> None:
+        self.model = model
+
+    def clear_trim(self) -> None:
+        self.trim = NO_TRIM
+
+    def shift_trim(self, pose: Pose, right_deg: float, up_deg: float) -> None:
+        """Right and up are the dish's, at this pose. The trim stays at a right angle to the sun."""
+        (east, north, up), sun = nudged(self.trim, pose, right_deg, up_deg), self.sun_vector
+        along = dot((east, north, up), sun)
+        self.trim = (east - along * sun[0], north - along * sun[1], up - along * sun[2])
 
     def aim_after(self, ahead_s: float) -> Pose:
         """For planning: the present aim, carried round by the Earth."""

@@ -1,9 +1,10 @@
 """The sun by pvlib's SPA, computed ahead so that the loop never waits for it."""
 
+import logging
 import math
 from collections.abc import Callable, Sequence
 
-from tracker.sky.geometry import Pose, Vector, pose_of, vector_of
+from tracker.sky.geometry import Pose, Vector, vector_of
 from tracker.sky.site import Site
 
 SPACING_S = 20.0
@@ -12,6 +13,10 @@ BLOCK_S = SPACING_S * BLOCK_POINTS
 # pvlib's defaults. Ten seconds of error in ΔT move the sun by 0.0001°.
 DELTA_T_S = 67.0
 HORIZON_REFRACTION_DEG = 0.5667
+# A block that has not come after this time is asked for again.
+ASK_AGAIN_S = 5.0
+
+log = logging.getLogger(__name__)
 
 
 def sun_positions(
@@ -38,13 +43,13 @@ def sun_positions(
 
 
 class SunPath:
-    """Interpolates the unit vector, which stays smooth through north and the zenith."""
+    """The sun's path. It interpolates the unit vector, which is smooth at north and the zenith."""
 
     def __init__(self, site: Site, background: Callable[[Callable[[], None]], None]) -> None:
         self._site = site
         self._background = background
         self._blocks: dict[int, list[Vector]] = {}
-        self._current: int | None = None
+        self._asked_utc_s = -math.inf
         # Between the last two points used: when it begins, the vector there, and its change.
         self._stretch = (math.nan, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
@@ -55,10 +60,12 @@ class SunPath:
         if 0.0 <= part < 1.0:
             return east + part * more_east, north + part * more_north, up + part * more_up
         block, within_s = divmod(utc_s, BLOCK_S)
-        if block != self._current:
-            self._current = number = int(block)
+        blocks, number = self._blocks, int(block)
+        whole = number in blocks and number + 1 in blocks
+        if not whole and abs(utc_s - self._asked_utc_s) >= ASK_AGAIN_S:
+            self._asked_utc_s = utc_s
             self._background(lambda: self._compute_from(number))
-        points = self._blocks.get(self._current)
+        points = self._blocks.get(number)
         if points is None:
             return None
         index = int(within_s / SPACING_S)
@@ -72,16 +79,15 @@ class SunPath:
             up + part * (to_up - up),
         )
 
-    def at(self, utc_s: float) -> Pose | None:
-        vector = self.vector(utc_s)
-        return None if vector is None else pose_of(*vector)
-
     def _compute_from(self, first: int) -> None:
-        # One assignment, so that the loop sees the old blocks or the new and never a mixture.
-        self._blocks = {
-            number: self._blocks.get(number) or self._compute(number)
-            for number in (first, first + 1)
-        }
+        try:
+            # One assignment, so that the loop sees the old blocks or the new and never a mixture.
+            self._blocks = {
+                number: self._blocks.get(number) or self._compute(number)
+                for number in (first, first + 1)
+            }
+        except Exception:
+            log.exception("The sun's path could not be computed. It will be tried again.")
 
     def _compute(self, number: int) -> list[Vector]:
         times_s = [number * BLOCK_S + index * SPACING_S for index in range(BLOCK_POINTS + 2)]

@@ -11,12 +11,17 @@ from pathlib import Path
 import api
 from stepper.drives.pacer import Pacer
 
-beats_s, sent = array("d"), Pacer.sent
+beats_s, sent, pacers, init = array("d"), Pacer.sent, [], Pacer.__init__
+
+
+def made_and_noted(pacer, *arguments):
+    init(pacer, *arguments)
+    pacers.append(pacer)
 
 
 def sent_and_noted(pacer, now_mono_s):
     sent(pacer, now_mono_s)
-    if pacer._name == "azimuth":
+    if pacer is pacers[0]:  # The azimuth is opened first.
         beats_s.append(pacer._fed_mono_s)
 
 
@@ -27,6 +32,6 @@ def save(*_):
 
 
 if __name__ == "__main__":
-    Pacer.sent = sent_and_noted
+    Pacer.__init__, Pacer.sent = made_and_noted, sent_and_noted
     signal.signal(signal.SIGUSR1, save)
     api.main()

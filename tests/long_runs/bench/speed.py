@@ -41,7 +41,7 @@ def measure():
     def look_up():
         first_s = start_s + len(rounds) * BLOCK_S
         for tick in range(LOOK_UPS):
-            path.at(first_s + tick * TICK_S)
+            path.vector(first_s + tick * TICK_S)
 
     def simulate():
         sim.run_until(sim.world.elapsed_s + SIMULATED_S)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from stepper.drives.pacer import CATCH_UP_STEPS, Pacer
+from stepper.drives.port import Order
 from tests.long_runs.bench.figure import Figure
 from tests.long_runs.bench.pulses import burst_steps
 from tests.tracker.devices.support import axis_settings
@@ -39,8 +40,8 @@ def test_a_hold_up_in_the_middle_of_a_pulse_causes_no_longer_burst():
         rises_s.append(now_s)
         pacer.sent(now_s)
 
-    pacer = Pacer("azimuth", axis, send, lambda: None, 0.0)
-    pacer.motor.move_to(3000)
+    pacer = Pacer(axis, send, lambda: None, 0.0)
+    pacer.motor.send(Order(3000))
     while (due_s := pacer.feed(now_s)) < math.inf:
         now_s = max(now_s, due_s) + hold_up_s()
     assert len(rises_s) == 3000

@@ -43,7 +43,9 @@ def test_the_referee_sees_a_missing_interlock():
 def test_one_fault_has_no_excuse_but_not_covered(monkeypatch):
     assert judge("supply-loss@0+20", lit_for_s=10).broken[BURN][1] == "not_covered supply-loss"
     # This one is named only for the light that it leaves on cooled cells.
-    monkeypatch.setattr(Cooling, "run_pump", lambda its, *given: its._pump(given[-1] < BOOT_S + 30))
+    monkeypatch.setattr(
+        Cooling, "run_pump", lambda its, *given: setattr(its, "pump_on", given[-1] < BOOT_S + 30)
+    )
     assert BURN in judge("motor-supply@20+30").violations
 
 
@@ -64,7 +66,7 @@ def test_the_referee_sees_motion_under_stop(monkeypatch):
 
 
 def test_the_referee_sees_a_passed_limit_and_no_recovery(monkeypatch):
-    monkeypatch.setattr(Mount, "rest", lambda mount, *_: mount.elevation.motor.move_to(-(10**6)))
+    monkeypatch.setattr(Mount, "rest", lambda mount, *_: mount.elevation.axis._send(-(10**6)))
     monkeypatch.setattr(Operator, "command", lambda *_: None)
     assert {"within the travel", "tracking resumes"} <= set(judge("temp-open@20+10").violations)
 

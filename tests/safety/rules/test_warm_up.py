@@ -3,7 +3,7 @@ import math
 import pytest
 
 from safety.device_settings import Sensors
-from safety.interlocks import Inputs, Interlocks
+from safety.interlocks import Inputs, Interlocks, Light
 from safety.readings import Sample
 from safety.rules.warm_up import Ceiling, WarmUpRule
 from tests.safety.plant import NAN, REACTION, RECEIVER, START_S, limits, verdict
@@ -137,7 +137,7 @@ def test_the_warning_stands_until_a_later_warm_up_has_been_sound():
         (DESCRIBED, {}, True),
         (DESCRIBED, {"on_sun": False, "near_sun": True}, True),
         (DESCRIBED, {"on_sun": False}, False),
-        (DESCRIBED, {"permitted": False}, False),
+        (DESCRIBED, {"light": Light.FACING}, False),
         (DESCRIBED, {"pump_on": False}, False),
         (DESCRIBED.model_copy(update={"coolant_above_air_k": None}), {}, False),
     ],
@@ -147,11 +147,11 @@ def test_the_interlocks_watch_each_lit_sensor_of_a_described_receiver(receiver, 
     flow = {"driver": "pulse", "pin": 12, "per_hz": 1}
     sensors = Sensors(flow=flow, cell_temp=[probe, probe], coolant_temp=probe)
     rules = Interlocks(limits(), receiver, sensors, REACTION, False, START_S)
-    state = {"estop": False, "mains_lost": False, "pump_on": True, "on_sun": True}
+    state = {"estop": False, "mains_lost": False, "pump_on": True, "light": Light.LIT}
     for second in range(60):
         now_s = START_S + second
         cells = [Sample(30, now_s), Sample(30 + min(second, 30), now_s)]
         samples = Sample(40, now_s), cells, Sample(30, now_s), None, None, None
-        inputs = Inputs(*samples, **state | {"permitted": True} | changes)
+        inputs = Inputs(*samples, **state | changes)
         found = verdict(rules.check, inputs, now_s)
     assert found.get("warm-up", "").startswith("The block came to 2") == warns

@@ -14,6 +14,7 @@ import tomlkit
 
 from safety.device_settings import ModbusSettings
 from safety.sensors import modbus
+from stepper.drives.port import Order
 from stepper.encoders import amt21
 from stepper.settings import Amt21Settings
 from tests.tracker.devices.support import amt21_word, sample_of, settings_in
@@ -290,7 +291,7 @@ def test_on_a_full_bus_the_flow_waits_for_no_device_twice():
 def test_an_encoder_is_read_twice_a_tick_only_while_its_motor_runs(lgpio, tmp_path):
     with open_hardware(settings_in(tmp_path), tmp_path) as hardware:
         axes = hardware.azimuth, hardware.elevation
-        hardware.azimuth.motor.move_to(1_000_000)
+        hardware.azimuth.drive.send(Order(1_000_000))
         assert [axis.encoder.period_s() for axis in axes] == [0.05, 0.1]
 
 

@@ -11,7 +11,8 @@ import pytest
 
 from safety.device_settings import PulseSettings
 from safety.sensors.pin_sensors import PulseMeter
-from stepper.drives.pacer import Pacer, PulseError
+from stepper.drives.pacer import Pacer
+from stepper.drives.port import HALT, Order
 from stepper.drives.step_dir import StepDir
 from tests.tracker.devices.support import axis_settings, profile, settings_in
 from tests.waiting import until
@@ -78,14 +79,14 @@ def test_pulses_keep_the_drivers_timing(lgpio, changes):
 
 def test_a_thousand_moves_there_and_back_net_zero(lgpio):
     axis = axis_settings(drive=drive_with(pulse_us=1))
-    pacer = Pacer("azimuth", axis, step_dir(axis.drive).send, lambda: None, 0.0)
+    pacer = Pacer(axis, step_dir(axis.drive).send, lambda: None, 0.0)
     now_s = 0.0
     for target in (37, 0) * 1000:
-        pacer.motor.move_to(target)
+        pacer.motor.send(Order(target))
         while (due_s := pacer.feed(now_s)) < math.inf:
             now_s = due_s
     assert steps_seen(lgpio.writes, axis.drive) == ([1] * 37 + [-1] * 37) * 1000
-    assert pacer.motor.steps == 0
+    assert pacer.motor.report().steps == 0
 
 
 def test_a_pulse_cut_short_by_a_failure_does_not_swallow_the_next():
@@ -107,40 +108,40 @@ def test_a_pulse_cut_short_by_a_failure_does_not_swallow_the_next():
 def test_both_axes_move_at_once_and_every_pulse_arrives(lgpio, tmp_path):
     settings = settings_in(tmp_path, azimuth={"drive": drive_with(enable_lead_ms=30)})
     with open_hardware(settings, tmp_path) as hardware:
-        azimuth, elevation = hardware.azimuth.motor, hardware.elevation.motor
-        azimuth.move_to(100_000)
-        elevation.move_to(-500)
-        until(lambda: azimuth.steps > 50 and elevation.steps < -50)
-        azimuth.move_to(-10)
-        until(lambda: not azimuth.moving and not elevation.moving)
-    assert sum(steps_seen(lgpio.writes, settings.azimuth.drive)) == azimuth.steps == -10
+        azimuth, elevation = hardware.azimuth.drive, hardware.elevation.drive
+        azimuth.send(Order(100_000))
+        elevation.send(Order(-500))
+        until(lambda: azimuth.report().steps > 50 and elevation.report().steps < -50)
+        azimuth.send(Order(-10))
+        until(lambda: not azimuth.report().moving and not elevation.report().moving)
+    assert sum(steps_seen(lgpio.writes, settings.azimuth.drive)) == azimuth.report().steps == -10
     assert steps_seen(lgpio.writes, settings.elevation.drive) == [-1] * 500
 
 
 def test_no_pulse_follows_a_halt_or_closing(lgpio, tmp_path):
     settings = settings_in(tmp_path)
     with open_hardware(settings, tmp_path) as hardware:
-        azimuth, elevation = hardware.azimuth.motor, hardware.elevation.motor
-        azimuth.move_to(100_000)
-        elevation.move_to(100_000)
-        until(lambda: azimuth.steps > 20)
-        azimuth.halt()
-        halted_at, other_at = azimuth.steps, elevation.steps
-        until(lambda: elevation.steps > other_at + 20)
-    assert not elevation.moving
+        azimuth, elevation = hardware.azimuth.drive, hardware.elevation.drive
+        azimuth.send(Order(100_000))
+        elevation.send(Order(100_000))
+        until(lambda: azimuth.report().steps > 20)
+        azimuth.send(HALT)
+        halted_at, other_at = azimuth.report().steps, elevation.report().steps
+        until(lambda: elevation.report().steps > other_at + 20)
+    assert not elevation.report().moving
     assert len(steps_seen(lgpio.writes, settings.azimuth.drive)) == halted_at
-    assert len(steps_seen(lgpio.writes, settings.elevation.drive)) == elevation.steps
+    assert len(steps_seen(lgpio.writes, settings.elevation.drive)) == elevation.report().steps
 
 
 def test_a_failing_step_pin_is_reported_and_spares_the_other_axis(lgpio, tmp_path):
     settings = settings_in(tmp_path)
     with open_hardware(settings, tmp_path) as hardware:
         lgpio.broken.add(settings.azimuth.drive.step_pin)
-        hardware.azimuth.motor.move_to(20)
-        hardware.elevation.motor.move_to(20)
-        until(lambda: hardware.elevation.motor.steps == 20)
-        with pytest.raises(PulseError, match="azimuth"):
-            hardware.azimuth.motor.move_to(20)
+        hardware.azimuth.drive.send(Order(20))
+        hardware.elevation.drive.send(Order(20))
+        until(lambda: hardware.elevation.drive.report().steps == 20)
+        report = hardware.azimuth.drive.report()
+        assert (report.steps, report.moving, report.problem[:14]) == (0, False, "a pulse failed")
 
 
 def test_cooling_is_claimed_first_and_outlives_a_crash(lgpio, tmp_path):
