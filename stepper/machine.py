@@ -1,4 +1,4 @@
-"""A small state machine that follows a table. `make docs` draws the tables in the manual."""
+"""A small state machine that follows a table. `make docs` puts the tables into the manual."""
 
 from collections.abc import Sequence
 from enum import StrEnum

@@ -46,6 +46,7 @@ FIRST_LOOK_S = 2.0
 NIGHT_DEG = -4.0
 # Longer than any proof before the light takes, and shorter than an alert needs to count as over.
 LONG_WAIT_S = 45.0
+MOUNT_WAKES = "the encoders and the motor drivers to answer"
 
 # The situation seldom changes from one tick to the next.
 _decide = lru_cache(maxsize=1)(decide)
@@ -341,7 +342,7 @@ class Controller:
             self.daytime,
             locator.precise,
             self.places.can_face(locator.aim),
-            mount.waiting_for() or self.interlocks.waiting_for(),
+            MOUNT_WAKES if mount.waking else self.interlocks.waiting_for(),
             not self.permitted and mount.known and self._at_park(),
         )
 
@@ -378,9 +379,8 @@ class Controller:
     def _places(self, here: Pose) -> list[Pose]:
         state, places, locator = self._modes.state, self.places, self.locator
         beside = (self.mount.goal or here) if state is State.OFF_SUN else None
-        wanted = places.choose(
-            here, locator.aim, self.latch.trips, self.wish, locator.in_doubt, beside
-        )
+        blind = locator.in_doubt or self._mains_lost()
+        wanted = places.choose(here, locator.aim, self.latch.trips, self.wish, blind, beside)
         if state is State.HOMING and (homing := self.mount.unhomed):
             wanted = [
                 *places.homing(here, homing is self.mount.homes.get("azimuth"), homing.goal_deg),

@@ -91,7 +91,8 @@ class Retreat:
                 self._finish("its position is not known")
         else:
             mount.rest(self._resting_places, self._locator.suns, now_mono_s)
-            stuck = mount.stalled and not mount.is_dark(self._locator.suns)
+            # After a restart, only its encoder can say where a stalled axis is stuck.
+            stuck = mount.stalled and (mount.waking or not mount.is_dark(self._locator.suns))
             tried_enough = self._stuck.update(stuck, now_mono_s)
             waits = (stuck and not tried_enough) or (self._fitted and waited_s < MODEL_WAIT_S)
             if (mount.settled and not waits) or waited_s > GIVE_UP_S:
@@ -102,9 +103,9 @@ class Retreat:
 
     def _resting_places(self, here: Pose) -> list[Pose]:
         places, locator, memory = self._places, self._locator, self._memory
-        trips = [trip.name for trip in memory.trips] + ["mains-lost"] * self._mains_lost()
-        beside = self._mount.goal or here
-        wanted = places.choose(here, locator.aim, trips, memory.wish, locator.in_doubt, beside)
+        trips, beside = [trip.name for trip in memory.trips], self._mount.goal or here
+        blind = locator.in_doubt or self._mains_lost()
+        wanted = places.choose(here, locator.aim, trips, memory.wish, blind, beside)
         return [*wanted, *places.anywhere(here)]
 
     def _finish(self, why_not_clear: str) -> None:

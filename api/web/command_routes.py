@@ -50,7 +50,7 @@ def command_routes(controller: RemoteController) -> APIRouter:
     for name, summary in PLAIN_COMMANDS.items():
         add_plain(name, summary)
 
-    @router.post("/reset", summary="Clear latched trips whose cause has gone")
+    @router.post("/reset", summary="Clear the latched trips, once their causes have gone")
     async def reset(body: ResetBody) -> Outcome:
         return await carry_out(Command("reset", body.azimuth_deg, body.elevation_deg))
 

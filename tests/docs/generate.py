@@ -4,9 +4,11 @@ import re
 
 from safety.causes import CAUSES, RESTS, RETURNS, TRIES
 from sim.facts import plant_budget
+from stepper import position, stall
 from tests.docs.reference import HEAD, sections
 from tests.support import ROOT, settings_with
 from tracker.budget.not_covered import not_covered
+from tracker.guiding import guide, trust
 from tracker.settings.file import profile_names
 from tracker.states import TABLE
 
@@ -66,13 +68,31 @@ def states():
     return "\n".join([*lines, "```"])
 
 
+def parts():
+    machines = {
+        "The angle of an axis, in `stepper/position.py`": position,
+        "Stall recovery, in `stepper/stall.py`": stall,
+        "Guiding, in `tracker/guiding/guide.py`": guide,
+        "The trust in the sun sensor, in `tracker/guiding/trust.py`": trust,
+    }
+
+    def row(change):
+        every = len(change.sources) == len(type(change.dest))
+        sources = "any" if every else ", ".join(f"`{state}`" for state in change.sources)
+        return change.event.capitalize(), sources, f"`{change.dest}`"
+
+    return "\n\n".join(
+        table((title, "From", "To"), *map(row, module.TABLE)) for title, module in machines.items()
+    )
+
+
 def settings():
     return "\n\n".join(f"### {title}\n\n{table(HEAD, *rows)}" for title, rows in sections())
 
 
 PARTS = {
     "docs/safety.md": (causes, budget),
-    "docs/architecture.md": (states,),
+    "docs/architecture.md": (states, parts),
     "docs/settings.md": (settings,),
 }
 

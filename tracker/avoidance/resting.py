@@ -48,12 +48,12 @@ class RestingPlaces:
         sun: Pose,
         trips: Collection[str],
         wish: str,
-        clock_in_doubt: bool,
+        blind: bool,
         beside: Pose | None,
     ) -> list[Pose]:
         """Where to rest, for the loop and for the retreat. With `beside`, stay near that pose."""
         # Without mains the UPS may run flat, and then nothing will move aside for the sun.
-        blind = clock_in_doubt or "clock-step" in trips or "mains-lost" in trips
+        blind = blind or "clock-step" in trips or "mains-lost" in trips
         if wish == "stow" or any(CAUSES[name].response is STOW for name in trips):
             return self.stow(here, sun, blind)
         aside = self.aside(beside, sun) if beside and not blind else []

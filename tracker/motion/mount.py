@@ -94,11 +94,10 @@ class Mount:
     def unsettled(self) -> bool:
         return any(each.position.offset.unsettled for each in self.axes)
 
-    def waiting_for(self) -> str:
-        """What has yet to answer since the start, or ""."""
-        if self.azimuth.waking or self.elevation.waking:
-            return "the encoders and the motor drivers to answer"
-        return ""
+    @property
+    def waking(self) -> bool:
+        """Whether an encoder or a driver has yet to answer since the start."""
+        return self.azimuth.waking or self.elevation.waking
 
     def try_out(self, cause: str) -> bool:
         """If only a move can show that this cause has gone, begin that move and return True."""

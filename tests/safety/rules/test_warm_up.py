@@ -135,8 +135,8 @@ def test_the_warning_stands_until_a_later_warm_up_has_been_sound():
     ("receiver", "changes", "warns"),
     [
         (DESCRIBED, {}, True),
-        (DESCRIBED, {"on_sun": False, "near_sun": True}, True),
-        (DESCRIBED, {"on_sun": False}, False),
+        (DESCRIBED, {"light": Light.ARRIVING}, True),
+        (DESCRIBED, {"light": Light.APPROACHING}, False),
         (DESCRIBED, {"light": Light.FACING}, False),
         (DESCRIBED, {"pump_on": False}, False),
         (DESCRIBED.model_copy(update={"coolant_above_air_k": None}), {}, False),

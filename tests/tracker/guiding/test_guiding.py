@@ -7,7 +7,7 @@ import numpy
 import pytest
 
 from sim.weather.conditions import Conditions
-from sim.world.as_built import as_built
+from sim.world.as_built import IDEAL, as_built
 from tests.support import Sky, Story
 from tests.tracker.pointing.support import KUALA_LUMPUR, new_store, sightings, sun_day
 from tracker.pointing.calibration import calibrate
@@ -64,10 +64,40 @@ def test_a_sensor_that_is_knocked_is_disbelieved_and_named(offset_deg):
 
 
 def test_a_sensor_that_was_wrong_from_the_start_is_believed_again_once_mended():
-    story = Story.tracking(faults=["sun-sensor-offset=0.8@0"]).run(20)
+    story = Story.tracking(faults=["sun-sensor-offset=0.8@0"], built=MOUNT).run(20)
     assert story.mend().run(70).world.pointing_error_deg > 0.7
     assert story.status.warnings == ["sun-sensor"]
     story.command("track")
+    assert story.run(30).world.pointing_error_deg < 0.05
+
+
+def cloud(story, seconds):
+    """It ends with an edge that takes a minute to pass."""
+    story.sky.dni_w_m2 = 0
+    story.run(seconds)
+    for second in range(60):
+        story.run(1).sky.dni_w_m2 = 850 * (second + 1) / 60
+
+
+@pytest.mark.parametrize(
+    ("built", "cloud_s", "offset_deg", "lasting_s"),
+    [(IDEAL, 900, 0.4, 120), (MOUNT, 900, -0.4, 500), (IDEAL, 40, 0.16, 400)],
+)
+def test_a_false_lock_at_a_clouds_edge_is_taken_back(built, cloud_s, offset_deg, lasting_s):
+    story = Story.tracking(built=built, sky=Sky(850, 20)).run(30)
+    story.fault(f"sun-sensor-offset={offset_deg}", lasting_s, after_s=cloud_s)
+    cloud(story, cloud_s)
+    assert story.run(lasting_s - 61).world.pointing_error_deg > 0.8 * abs(offset_deg)
+    assert story.run(30).world.pointing_error_deg < 0.05
+    assert story.status.warnings == []
+
+
+@pytest.mark.parametrize(("built", "cloud_s"), [(MOUNT, 60), (IDEAL, 0)])
+def test_a_false_first_lock_is_taken_back_after_a_cloud_or_if_the_model_agrees(built, cloud_s):
+    story = Story(axes_deg="beside the sun", built=built).fault("sun-sensor-offset=0.4", 200)
+    if cloud_s:
+        cloud(story, cloud_s)
+    assert story.run(199 - story.world.elapsed_s).world.pointing_error_deg > 0.3
     assert story.run(30).world.pointing_error_deg < 0.05
 
 

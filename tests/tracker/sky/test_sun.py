@@ -14,7 +14,7 @@ import skyfield_data
 from skyfield.api import load, load_file, wgs84
 
 from tests.support import utc_s
-from tracker.sky.geometry import Pose, separation_deg
+from tracker.sky.geometry import Pose, pose_of, separation_deg
 from tracker.sky.precise_sun import BLOCK_S, SunPath, sun_positions
 from tracker.sky.rough_sun import rough_sun
 from tracker.sky.site import Site
@@ -63,7 +63,7 @@ def test_interpolation_adds_little_while_the_sun_is_up(latitude_deg, longitude_d
     times_s = [utc_s(day) + 7.3 * step for step in range(11_800)]
     path = SunPath(site, lambda job: job())
     worst_deg = max(
-        separation_deg(path.at(time_s), exact)
+        separation_deg(pose_of(*path.vector(time_s)), exact)
         for time_s, exact in zip(times_s, sun_positions(site, times_s), strict=True)
         if exact.elevation_deg > 0
     )
@@ -75,11 +75,25 @@ def test_a_look_up_never_computes_and_the_next_block_is_ready_in_time():
     jobs = []
     path = SunPath(at(0, 0), jobs.append)
     start_s = 160_000 * BLOCK_S
-    assert path.at(start_s) is None
+    assert path.vector(start_s) is None
     jobs.pop()()
-    assert path.at(start_s + BLOCK_S - 0.01) is not None
-    assert path.at(start_s + BLOCK_S) is not None
+    assert path.vector(start_s + BLOCK_S - 0.01) is not None
+    assert path.vector(start_s + BLOCK_S) is not None
     assert len(jobs) == 1
+
+
+def test_a_block_that_never_comes_is_asked_for_again_before_it_is_needed():
+    jobs = []
+    path = SunPath(at(0, 0), jobs.append)
+    start_s = 160_000 * BLOCK_S
+    for after_s in (0, 4.9, 5):
+        assert path.vector(start_s + after_s) is None
+    assert len(jobs) == 2
+    jobs.pop()()
+    assert path.vector(start_s + BLOCK_S)  # The job that this asks for is lost.
+    assert path.vector(start_s + BLOCK_S + 20)
+    jobs.pop()()
+    assert path.vector(start_s + 2 * BLOCK_S)
 
 
 def test_the_rough_sun_is_good_enough_to_keep_away_from():

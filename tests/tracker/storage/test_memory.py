@@ -116,7 +116,9 @@ def test_a_failing_card_does_not_delay_an_overheat_trip(trouble, tmp_path, monke
 
     monkeypatch.setattr(os, "fsync", fsync)
     store, connect = StateFile(tmp_path), Bench.connect
-    monkeypatch.setattr(Bench, "connect", lambda b: dataclasses.replace(connect(b), store=store))
+    monkeypatch.setattr(
+        Bench, "connect", lambda *its: dataclasses.replace(connect(*its), store=store)
+    )
     try:
         story = Story.tracking(sky=Sky(1100, 42), tracking={"on_at_first_start": True})
         assert tried.wait(30)
