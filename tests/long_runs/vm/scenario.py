@@ -303,4 +303,3 @@ if __name__ == "__main__":
     except Exception:
         print(traceback.format_exc(), run("journalctl", "--lines", "100"), status(), sep="\n")
     print(f"{passed} passed, {int(passed < len(STEPS))} failed")
-    time.sleep(1)  # The serial port must drain before the power goes.
