@@ -24,13 +24,12 @@ system-tools:
 	$(MAKE) --jobs 1 build/tools/promtool build/tools/nginx systemd-analyze chromium mosquitto
 
 # Alone and with no plugins: other tests cannot lend coverage, and are not slowed by measuring it.
-rules: .venv/dev.stamp  ## The interlock rules' own tests, which must take every branch
-	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/coverage run --rcfile tests/safety/coverage.ini \
-		-m pytest -q --noconftest tests/safety/test_*.py tests/safety/rules tests/tracker/test_decision.py
-	$(BIN)/coverage report --rcfile tests/safety/coverage.ini
+rules: .venv/dev.stamp  ## The direct tests of the gated code, which must take every branch
+	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/coverage run --rcfile tests/gates.ini
+	$(BIN)/coverage report --rcfile tests/gates.ini
 
-mutate: .venv/dev.stamp  ## Break the rules on purpose; their tests must notice
-	$(BIN)/python -m tests.long_runs.mutation
+mutate: .venv/dev.stamp  ## Break the rules on purpose; their tests must notice. ARGS="flow axis"
+	$(BIN)/python -m tests.long_runs.mutation $(ARGS)
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .

@@ -1,7 +1,7 @@
 """Turn raw samples into readings that have an age and a validity."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 # A sensor that has not spoken yet gets this long, on top of its age limit, before it is a fault.
 FIRST_SAMPLE_GRACE_S = 10.0
@@ -17,6 +17,11 @@ class Sample(NamedTuple):
     problem: str = ""
 
 
+class Sensor(Protocol):
+    def latest(self) -> Sample | None:
+        """Return at once: the same object until there is a newer sample, None before the first."""
+
+
 class OverRangeError(ValueError):
     """A signal is more than the device can measure."""
 
@@ -25,8 +30,8 @@ class OverRange(Sample):
     """The sample of a read that failed with an OverRangeError."""
 
 
-class MaybeNegative(Sample):
-    """A sample from a register that was read as unsigned, and has its top bit set."""
+class MaybeNegative(float):
+    """A value from a register that was read as unsigned, and has its top bit set."""
 
 
 SIGN_HINT = 'if it is below zero, set type = "s16" (or "s32" for two registers)'
@@ -96,7 +101,7 @@ class Channel:
         value, (low, high, jump, rate_per_s, sentinels) = sample.value, self._plausible
         # Test for the good range, so that NaN fails too.
         if not low <= value <= high:
-            hint = f"; {SIGN_HINT}" if isinstance(sample, MaybeNegative) else ""
+            hint = f"; {SIGN_HINT}" if isinstance(value, MaybeNegative) else ""
             return f"{value:g} {self.unit} is outside {low:g} to {high:g}{hint}"
         change = abs(value - self.value)
         if value in sentinels and not (

@@ -11,7 +11,7 @@ from sim.plants.custom import Custom
 from sim.plants.description import limits_table, receiver_table
 from sim.plants.settings import CustomPlant, Plant
 from sim.plants.systems import system_tables
-from stepper.settings import Amt21Settings
+from stepper.encoders.amt21 import Amt21Settings
 from tracker.settings.errors import SettingsError, explain, show
 from tracker.settings.tables import Settings
 

@@ -1,10 +1,11 @@
 """Settings for one axis: its travel, gearing, driver and encoder."""
 
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
 from safety.section import Pin, Section
+from stepper.encoders.registry import Encoder
 
 # Commanded positions stay this far inside the limits: an axis runs on a little before a
 # frozen encoder is noticed.
@@ -43,112 +44,8 @@ class DriveSettings(Section):
         return 1e6 / (2 * self.pulse_us)
 
 
-class _EncoderSettings(Section):
-    """Axis angle = ±(encoder angle ÷ turns_per_axis_turn) - zero_deg."""
-
-    bus: str
-    """The bus that the encoder is on. Write the name of one of your `[buses]`."""
-    zero_deg: float = 0.0
-    """The angle that is subtracted from the encoder's reading. `sunward set-zero` writes it."""
-    reversed: bool = False
-    """Whether the encoder counts down while the axis turns clockwise or up. `sunward verify-axis`
-    tells you."""
-    multi_turn: bool = False
-    """Whether the encoder counts whole turns and keeps that count without power. See its data
-    sheet. An AMT21 does not keep it, and needs false."""
-    turns_per_axis_turn: float = Field(default=1.0, gt=0)
-    """How often the encoder turns for one turn of the axis. Write 1 if it is on the output shaft,
-    and the gear ratio if it is on the motor."""
-
-    @property
-    def period_deg(self) -> float | None:
-        """The axis travel after which readings repeat, or None if they never do."""
-        return None if self.multi_turn else 360.0 / self.turns_per_axis_turn
-
-    def axis_deg(self, encoder_turns: float) -> float:
-        """Convert a reading. The result is from 0 to the period, if there is one."""
-        sign = -1 if self.reversed else 1
-        angle_deg = sign * 360.0 * encoder_turns / self.turns_per_axis_turn - self.zero_deg
-        return angle_deg if self.period_deg is None else angle_deg % self.period_deg
-
-
-class Amt21Settings(_EncoderSettings):
-    """Multi-turn models are read as single-turn ones."""
-
-    driver: Literal["amt21"]
-    address: int = Field(default=0x54, ge=0, le=0xFC, multiple_of=4)
-    """The encoder's address on the bus. A new one has `0x54`, so one of the two must be given
-    another."""
-    bits: Literal[12, 14] = 14
-    """The resolution of the encoder. Its part number tells you which it has."""
-
-    @property
-    def counts_per_turn(self) -> int:
-        return 1 << self.bits
-
-    @model_validator(mode="after")
-    def _turn_count_is_not_trusted(self) -> Self:
-        if self.multi_turn:
-            raise ValueError(
-                "multi_turn = true: an AMT21 forgets its turn count without power and does not "
-                "say so; set multi_turn = false, which suits the multi-turn models too"
-            )
-        return self
-
-
-class ModbusEncoderSettings(_EncoderSettings):
-    """A count in Modbus RTU registers. A multi-turn count starts again after `turns` turns."""
-
-    driver: Literal["modbus"]
-    address: int = Field(ge=1, le=247)
-    """The Modbus address of the encoder. Take it from its manual. Each encoder needs its own."""
-    register_address: int = Field(default=0, ge=0, le=65534)
-    """The register that holds the count, counted from 0. Take it from the manual, and subtract 1 if
-    the manual counts from 1."""
-    function: Literal[3, 4] = 3
-    """The Modbus function that reads it. Use 3 if the manual calls it a holding register, and 4 for
-    an input register."""
-    type: Literal["u16", "u32", "s32"] = "u32"
-    """The number format of the count: unsigned or signed, of 16 or 32 bits. Take it from the
-    manual."""
-    word_order: Literal["high-first", "low-first"] = "high-first"
-    """Which half of a 32-bit count comes first. Take it from the manual."""
-    counts_per_turn: int = Field(ge=256, le=1 << 24)
-    """The counts in one turn of the encoder. Take it from the data sheet: 12 bits are 4096
-    counts."""
-    turns: int | None = Field(default=None, ge=2)
-    """The number of turns after which a multi-turn count starts again. Take it from the data sheet.
-    If it is left out, the count must not start again within the travel."""
-
-    @property
-    def period_deg(self) -> float | None:
-        if self.multi_turn and self.turns is None:
-            return None
-        return 360.0 * (self.turns or 1) / self.turns_per_axis_turn
-
-    @property
-    def counts(self) -> range | None:
-        """Every count that a working encoder can give, or None if that is not known."""
-        if self.period_deg is None:
-            return None
-        total = self.counts_per_turn * (self.turns or 1)
-        return range(-total if self.type == "s32" else 0, total)
-
-    @model_validator(mode="after")
-    def _count_fits(self) -> Self:
-        if self.turns is not None and not self.multi_turn:
-            raise ValueError(f"turns = {self.turns} needs multi_turn = true")
-        total = self.counts_per_turn * (self.turns or 1)
-        if total > 1 << (16 if self.type == "u16" else 32):
-            raise ValueError(f'type = "{self.type}" cannot hold {total} counts')
-        return self
-
-
-EncoderSettings = Annotated[Amt21Settings | ModbusEncoderSettings, Field(discriminator="driver")]
-
-
 class AxisSettings(Section):
-    """Angles are those of the output shaft. Azimuth is not wrapped."""
+    """One axis. Its angles are those of the output shaft. Azimuth is not wrapped."""
 
     min_deg: float = Field(ge=-720, le=720)
     """The lowest angle that the axis can reach. Measure where the cables or the frame stop it.
@@ -179,7 +76,7 @@ class AxisSettings(Section):
     turn the axis is on, and otherwise leave it out."""
     drive: DriveSettings
     """The pins and the timing of the stepper driver. Its keys are in the next table."""
-    encoder: EncoderSettings
+    encoder: Encoder
     """The encoder that measures the angle of the axis. Choose the driver that fits it."""
 
     @property

@@ -23,18 +23,9 @@ settings.load_profile("seeded")
 if os.access("/dev/shm", os.W_OK) and shutil.disk_usage("/dev/shm").free > 2e9:
     os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", "/dev/shm")
 
-# These run against the wall clock, where a stalled machine is a true reason to trip.
-REAL_TIME = (
-    "tests/api/notify/messenger/",
-    "tests/api/web/test_process.py",
-    "tests/long_runs/kills/",
-    "tests/sim/rig/",
-    "tests/stepper/test_motion.py",
-    "tests/tracker/devices/test_buses.py",
-    "tests/whole_program/",
-)
 
-
+# These start the real daemon. It runs against the wall clock, where a stalled machine is a true
+# reason to trip, so they alone are tried twice.
 # Three daemons at once starve each other on two cores. So they run in two queues of about equal
 # length, beside the other tests.
 DAEMONS = ("tests/long_runs/kills/", "tests/whole_program/")
@@ -47,8 +38,13 @@ def pytest_collection_modifyitems(items):
         if item.nodeid.startswith(DAEMONS):
             queue = "first" if item.path.name.startswith(FIRST_QUEUE) else "second"
             item.add_marker(pytest.mark.xdist_group(queue))
-        if item.nodeid.startswith(REAL_TIME):
             item.add_marker(pytest.mark.flaky(reruns=1))
+
+
+def pytest_terminal_summary(terminalreporter):
+    for report in terminalreporter.stats.get("rerun", []):
+        terminalreporter.section(f"first failure of {report.nodeid}")
+        terminalreporter.line(report.longreprtext)
 
 
 class Result(NamedTuple):

@@ -4,13 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from safety.readings import Sample
+from safety.readings import Sensor
 from stepper.drives.port import Drive
-
-
-class Sensor(Protocol):
-    def latest(self) -> Sample | None:
-        """Return at once: the same object until there is a newer sample, None before the first."""
 
 
 class Clock(Protocol):

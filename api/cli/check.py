@@ -10,10 +10,10 @@ from api.config.origins import borrowed, origins
 from api.config.tables import Config
 from tracker.avoidance.keepout import KeepOut
 from tracker.avoidance.resting import RestingPlaces
+from tracker.budget.too_slow import pace_warnings, why_too_slow
 from tracker.settings.errors import SettingsError
 from tracker.settings.file import read_file, state_dir
 from tracker.settings.mistakes import likely_mistakes
-from tracker.settings.pace import pace_warnings, why_too_slow
 
 if TYPE_CHECKING:  # Every command loads this file, and `sunward safe` must start fast.
     from tracker.budget.budget import Budget

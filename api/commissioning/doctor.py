@@ -9,7 +9,6 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
-from api.commissioning.advice import advice_on, remark_on
 from api.commissioning.hand_axis import HandAxis, StoppedError
 from api.commissioning.session import clock_doubt
 from api.config.budget import budget_of
@@ -20,7 +19,7 @@ from api.web.errors import WebError
 from api.web.link import WebLink
 from api.web.token import TOKEN_VARIABLE, load_token
 from safety.interlocks import Interlocks
-from safety.readings import SIGN_HINT, MaybeNegative
+from safety.readings import SIGN_HINT, MaybeNegative, Sensor
 from safety.rules.clock import an_rtc_agrees
 from stepper.drives.pulse_trial import usable_pulses_s
 from tracker.budget.budget import Budget
@@ -30,7 +29,7 @@ from tracker.devices.hardware import open_devices
 from tracker.devices.pins import Pins
 from tracker.devices.rtc import BatteryClocks, sysfs_roots
 from tracker.messages.status import iso_utc
-from tracker.ports import Hardware, Sensor
+from tracker.ports import Hardware
 from tracker.retreat import stored_memory
 from tracker.settings.errors import SettingsError
 from tracker.settings.fitted import fitted_sensors
@@ -206,7 +205,7 @@ def _encoders(settings: Config, hardware: Hardware) -> Iterator[Check]:
         try:
             reads = f"{axis.measure_deg():.2f}°"
         except StoppedError as error:
-            yield Check(key, False, f"{error}{advice_on(limits.encoder, str(error))}")
+            yield Check(key, False, f"{error}{limits.encoder.advice(str(error))}")
             continue
         fix = "Run `sunward set-zero` with the dish's true angle."
         if not axis.turn_known:
@@ -235,14 +234,14 @@ def _sensors(settings: Config, sensors: dict[str, list[Sensor]]) -> Iterator[Che
         if sample is None:
             yield Check(key, False, "No reading: the read never returns; check the wiring.")
         elif problem := channel.problem if channel else sample.problem:
-            yield Check(key, False, f"No valid reading: {problem}.{advice_on(device, problem)}")
-        elif isinstance(sample, MaybeNegative) and not channel:
+            yield Check(key, False, f"No valid reading: {problem}.{device.advice(problem)}")
+        elif isinstance(sample.value, MaybeNegative) and not channel:
             # So large a power may be real, but so large a temperature is not.
             yield Check(key, quantity != "outlet_temp", f"{sample.value:.1f}; {SIGN_HINT}.")
         else:
             reads = f"{sample.value:.1f} {channel.unit if channel else ''}".strip()
             objection = _objection(settings, quantity, sample.value)
-            if remark := remark_on(device, quantity):
+            if remark := device.remark(quantity):
                 reads += f"{objection or '.'} {remark}"
             else:
                 reads += objection

@@ -12,8 +12,8 @@ from stepper.position import ENCODER_AGE_MAX_S, Position, Remembered, Turn
 from stepper.progress import ProgressWatch
 from stepper.settings import AxisSettings
 from stepper.witnesses import WITNESSES
+from tracker.budget.too_slow import HAND_AGE_MAX_S
 from tracker.ports import AxisHardware, Hardware, absent
-from tracker.settings.pace import HAND_AGE_MAX_S
 
 LOOK_S = 0.02
 AVERAGE_SAMPLES = 8

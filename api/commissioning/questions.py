@@ -1,20 +1,31 @@
 """The questions by which `sunward init` learns a builder's own plant."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import TypeAdapter, ValidationError
 
 from api.commissioning.dialogue import NONE, Dialogue, refuse_unless_allowed
 from api.config import typed
 from api.config.tables import Config
 from api.errors import InputError
-from safety import device_settings as devices
+from safety.device import Device
+from safety.device_settings import OutputSettings
+from safety.sensors.driver import ANY_KIND, SensorDriver
+from safety.sensors.ds18b20 import Ds18b20Settings
+from safety.sensors.pulse import PulseSettings
+from safety.sensors.registry import measuring
+from safety.sensors.thermocouple import ThermocoupleSettings
 from safety.settings import ShutterSettings
 from sim.plants.settings import WIDEST_SHARE, CustomPlant
-from stepper.settings import Amt21Settings, AxisSettings, ModbusEncoderSettings
+from stepper.encoders.amt21 import Amt21Settings
+from stepper.encoders.modbus import ModbusEncoderSettings
+from stepper.settings import AxisSettings
+from tracker.settings.conflicts import free_pins, pin_conflict
 from tracker.settings.file import Table, profile_table
 from tracker.settings.keys import leaves
-from tracker.settings.pin_rules import free_pins, pin_conflict
 from tracker.settings.tables import BusSettings
 from tracker.sky.site import Site
 
@@ -28,6 +39,7 @@ AXES = {
     "elevation": ("up from the horizon", (0, 90), (23, 24, 25)),
 }
 USUAL_RPM = 120
+ANY_SENSOR: TypeAdapter[Device] = TypeAdapter(Annotated[SensorDriver, measuring(*ANY_KIND)])
 PROBES = {"thermocouple": "iio-thermocouple", "ds18b20": "ds18b20"}
 
 
@@ -122,12 +134,12 @@ class Questions:
                 raise InputError(f"{device} is the sensor on the block. Each needs its own.")
             return device
 
-        model: type[devices.Ds18b20Settings | devices.ThermocoupleSettings]
+        model: type[Ds18b20Settings | ThermocoupleSettings]
         if kind == "ds18b20":
-            model, example, default = devices.Ds18b20Settings, "28-0316a2794bff", None
+            model, example, default = Ds18b20Settings, "28-0316a2794bff", None
             question = f"The name of the {place}'s DS18B20 in /sys/bus/w1/devices"
         else:
-            model, example = devices.ThermocoupleSettings, "spi0.0"
+            model, example = ThermocoupleSettings, "spi0.0"
             question = f"The SPI position of the chip for the {place}'s thermocouple"
             default = "spi0.1" if taken == example else example
         return {"driver": PROBES[kind], "device": self._dialogue.ask(question, parse, default)}
@@ -252,25 +264,25 @@ class Questions:
                     self._pin(f"switches.{name}_{end}.pin", question, usual)
         if yes("Is there a cup anemometer that gives pulses?", False):
             question = "Its wind speed in m/s for one pulse a second"
-            per_hz = self._value(question, devices.PulseSettings, "per_hz")
+            per_hz = self._value(question, PulseSettings, "per_hz")
             if self._pin("sensors.wind.pin", "The pin of the anemometer", 6):
                 self.table["sensors"]["wind"] |= {"driver": "pulse", "per_hz": per_hz}
 
     def _pin(self, key: str, question: str, usual: int) -> bool:
         """Return whether a pin was left for it."""
-        values = dict(leaves(self.table))
-        if not (free := free_pins(values)):
+        values, sensors = dict(leaves(self.table)), dict(_sensors(self.table["sensors"], "sensors"))
+        if not (free := free_pins(values, sensors)):
             self._dialogue.say(
                 f"  No pin is left for {key.removesuffix('.pin')}, so it is left out."
             )
             return False
 
         def is_free(pin: int) -> None:
-            if why := pin_conflict(values | {key: pin}):
+            if why := pin_conflict(values | {key: pin}, sensors):
                 raise InputError(f"{why}.")
 
         default = usual if usual in free else free[-1]
-        self._put(key, self._value(question, devices.OutputSettings, "pin", default, rule=is_free))
+        self._put(key, self._value(question, OutputSettings, "pin", default, rule=is_free))
         return True
 
     def _put(self, key: str, value: object) -> None:
@@ -280,3 +292,16 @@ class Questions:
             for each in tables:
                 table = table.setdefault(each, {})
             table[name] = value
+
+
+def _sensors(entry: object, key: str) -> Iterator[tuple[str, Device]]:
+    """The sensors whose answers are complete."""
+    if isinstance(entry, list):
+        for number, each in enumerate(entry, start=1):
+            yield from _sensors(each, f"{key}[{number}]")
+    elif isinstance(entry, dict) and "driver" in entry:
+        with suppress(ValidationError):
+            yield key, ANY_SENSOR.validate_python(entry)
+    elif isinstance(entry, dict):
+        for name, each in entry.items():
+            yield from _sensors(each, f"{key}.{name}")

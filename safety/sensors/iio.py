@@ -1,70 +1,98 @@
-"""Thermocouple chips and converters, through the kernel's Industrial I/O files."""
+"""Any channel of a converter, through the kernel's Industrial I/O files."""
 
-# Plain strings and `os`: with pathlib, these reads were a third of the daemon's processor time.
-# ruff: noqa: PTH115, PTH208
-
-import errno
 import os
 import re
 from contextlib import suppress
+from functools import partial
+from typing import Literal, Self
 
-from safety.device_settings import CurrentLoopSettings, IioSettings, ThermocoupleSettings
-from safety.readings import OverRangeError
+from pydantic import Field, model_validator
+
+from safety.device import Claim, Ports, Timing
+from safety.readings import OverRangeError, Sensor
+from safety.section import Section
+from safety.sensors.driver import ANY_KIND, InSysfs, Scaled, SensorDriver
+from safety.sensors.iio_files import bus_pins, exists, folder_of, number_in, text_in
 from safety.sensors.stillness import Stillness
 
 # NAMUR NE43: only this band is a measurement.
 LOOP_MIN_MA = 3.8
 LOOP_MAX_MA = 20.5
-
-_FAULT_FILES = {"fault_oc": "an open circuit", "fault_ovuv": "a voltage out of range"}
 # A chip that does not describe its counts is taken to have those of an ADS1115.
 _USUAL_BITS = 15
 
 
-def read_thermocouple_c(settings: ThermocoupleSettings) -> float:
-    folder = _find(settings.sysfs_root, settings.device)
-    name = f"the thermocouple on {settings.device}"
-    try:
-        raw = _number(f"{folder}/in_temp_raw")
-    except OSError as error:
-        if error.errno not in (errno.EINVAL, errno.EIO):
-            raise
-        raw = None
-    # After the conversion, because that is what renews the MAX31856's fault flags.
-    for file, meaning in _FAULT_FILES.items():
-        if _exists(path := f"{folder}/{file}") and _number(path):
-            raise ValueError(f"{name} reports {meaning}")
-    if raw is None:
-        raise ValueError(f"{name} is open or shorted")
-    if raw == 0 and _number(f"{folder}/in_temp_ambient_raw") == 0:
-        raise ValueError(
-            f"{name} and its cold junction read all zeros; check the SPI wiring and the "
-            "chip's supply, then reboot"
-        )
-    return raw * _number(f"{folder}/in_temp_scale") / 1000
+class CurrentLoopSettings(Section):
+    """A 4-20 mA transmitter, read as the voltage across a shunt."""
+
+    shunt_ohm: float = Field(gt=0)
+    """The resistor across which the loop's current is measured. Read it from the part, or measure
+    it."""
+    at_4_ma: float
+    """The reading that 4 mA stands for. Take it from the transmitter's label."""
+    at_20_ma: float
+    """The reading that 20 mA stands for. Take it from the transmitter's label."""
+
+    @model_validator(mode="after")
+    def _has_a_span(self) -> Self:
+        if self.at_4_ma == self.at_20_ma:
+            raise ValueError(f"at_20_ma = {self.at_20_ma:g} must differ from at_4_ma")
+        return self
 
 
-def mains_filter_hz(settings: ThermocoupleSettings) -> float | None:
-    """The mains frequency that a MAX31856 filters out; None for a chip that does not say."""
-    with suppress(OSError, ValueError):
-        folder = _find(settings.sysfs_root, settings.device)
-        return _number(f"{folder}/in_temp_filter_notch_center_frequency")
-    return None
+class IioSettings(InSysfs, Scaled, SensorDriver):
+    """Any IIO channel: value = reading * scale + offset, where a voltage reads in mV."""
+
+    MEASURES = ANY_KIND
+    SOURCE = ("device", "channel")
+    SIGNS = ("end of its range",)
+    ADVICE = "An ADS1115 channel gets the 4.096 V range only if the overlay enables that channel."
+
+    driver: Literal["iio"]
+    device: str = Field(min_length=1)
+    """The chip's place on its bus, such as `"1-0048"` or `"spi0.1"`. `ls -l /sys/bus/iio/devices`
+    shows it in each link."""
+    channel: str = Field(pattern=r"^[a-z][a-z0-9_-]*$")
+    """The input of the chip, such as `"voltage0"`, which gives millivolts. The chip's folder has a
+    file `in_CHANNEL_raw` for each input."""
+    current_loop: CurrentLoopSettings | None = None
+    """The range of a 4-20 mA transmitter. Give it for such a sensor, in place of `scale` and
+    `offset`."""
+
+    @model_validator(mode="after")
+    def _loop_is_a_voltage_with_its_own_scale(self) -> Self:
+        if self.current_loop is None:
+            return self
+        if (self.scale, self.offset) != (1, 0):
+            raise ValueError("current_loop sets the range itself; leave out scale and offset")
+        if not self.channel.startswith("voltage"):
+            raise ValueError(f'channel = "{self.channel}": current_loop needs a voltage channel')
+        return self
+
+    def pins(self) -> list[Claim]:
+        return bus_pins(self.device)
+
+    def timing(self) -> Timing:
+        # The lag of what is behind the converter is the owner's to give, in [limits].
+        return Timing(takes_s=0.02, lag_s=0.0, shares="")
+
+    def open(self, ports: Ports) -> Sensor:
+        return ports.poll(partial(read_channel, self, Stillness()))
 
 
-def read_channel(settings: IioSettings, stillness: Stillness | None = None) -> float:
-    """`stillness` remembers the channel's counts from one read to the next."""
-    folder, channel = _find(settings.sysfs_root, settings.device), settings.channel
-    if _exists(processed := f"{folder}/in_{channel}_input"):
-        reading = _number(processed)
+def read_channel(settings: IioSettings, stillness: Stillness) -> float:
+    """The channel's value. `stillness` remembers its counts from one read to the next."""
+    folder, channel = folder_of(settings.sysfs_root, settings.device), settings.channel
+    if exists(processed := f"{folder}/in_{channel}_input"):
+        reading = number_in(processed)
     else:
         offset, scale = _attribute(folder, channel, "offset"), _attribute(folder, channel, "scale")
         if scale is None:
             raise ValueError(f"{folder} gives no scale for {channel}")
         if channel.startswith("voltage"):
-            raw = _conversion(folder, settings, stillness or Stillness(), scale)
+            raw = _conversion(folder, settings, stillness, scale)
         else:
-            raw = _number(f"{folder}/in_{channel}_raw")
+            raw = number_in(f"{folder}/in_{channel}_raw")
         reading = (raw + (offset or 0.0)) * scale
     if settings.current_loop is not None:
         return _from_loop(reading, settings.current_loop)
@@ -77,10 +105,10 @@ def _conversion(folder: str, settings: IioSettings, stillness: Stillness, count_
         f"in_{settings.channel}_raw",
         f"{settings.channel} of the converter {settings.device}",
     )
-    raw = _number(f"{folder}/{file}")
+    raw = number_in(f"{folder}/{file}")
     if stillness.count in (None, raw):
         _read_another_channel(folder, file)
-        raw = _number(f"{folder}/{file}")
+        raw = number_in(f"{folder}/{file}")
     stopped = stillness.stopped(raw)
     if span := _span_if_at_its_end(folder, settings.channel, int(raw)):
         raise (OverRangeError if raw > 0 else ValueError)(
@@ -96,10 +124,10 @@ def _conversion(folder: str, settings: IioSettings, stillness: Stillness, count_
 
 def _read_another_channel(folder: str, own_file: str) -> None:
     """After a brown-out an ADS1115 converts only when the kernel changes its channel."""
-    for file in sorted(os.listdir(folder)):
+    for file in sorted(os.listdir(folder)):  # noqa: PTH208
         if file != own_file and file.startswith("in_voltage") and file.endswith("_raw"):
             with suppress(OSError):  # Its faults are not those of our channel.
-                _text(f"{folder}/{file}")
+                text_in(f"{folder}/{file}")
                 return
 
 
@@ -111,7 +139,9 @@ def _span_if_at_its_end(folder: str, channel: str, raw: int) -> int:
     bits = _USUAL_BITS
     with suppress(OSError):
         # Such as "le:s12/16>>4": signed, and 12 bits with the sign.
-        if kind := re.search(r":([su])(\d+)/", _text(f"{folder}/scan_elements/in_{channel}_type")):
+        if kind := re.search(
+            r":([su])(\d+)/", text_in(f"{folder}/scan_elements/in_{channel}_type")
+        ):
             bits = int(kind[2]) - (kind[1] == "s")
     return span if span == 1 << bits else 0
 
@@ -126,45 +156,10 @@ def _from_loop(shunt_mv: float, loop: CurrentLoopSettings) -> float:
     return loop.at_4_ma + (loop.at_20_ma - loop.at_4_ma) * (current_ma - 4) / 16
 
 
-def _find(sysfs_root: str, device: str) -> str:
-    """Go by the parent, every time: the number in iio:deviceN changes when a driver reloads."""
-    devices = f"{sysfs_root}/bus/iio/devices"
-    with suppress(FileNotFoundError):
-        for name in os.listdir(devices):
-            link = f"{devices}/{name}"
-            with suppress(OSError):  # Another device may be going away.
-                if name.startswith("iio:device") and f"/{device}/{name}" in os.readlink(link):
-                    return link
-    raise FileNotFoundError(
-        f"nothing in {devices} is on {device}; check the overlay in "
-        "config.txt and the wiring, then reboot"
-    )
-
-
 def _attribute(folder: str, channel: str, name: str) -> float | None:
     """A chip gives an attribute for each channel, or once for all channels of a kind."""
     kind = "-".join(part.rstrip("0123456789") for part in channel.split("-"))
     for owner in (channel, kind, kind.split("-")[0]):
-        if _exists(path := f"{folder}/in_{owner}_{name}"):
-            return _number(path)
+        if exists(path := f"{folder}/in_{owner}_{name}"):
+            return number_in(path)
     return None
-
-
-def _exists(path: str) -> bool:
-    return os.access(path, os.F_OK)
-
-
-def _text(path: str) -> str:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        return os.read(descriptor, 64).decode(errors="replace").strip()
-    finally:
-        os.close(descriptor)
-
-
-def _number(path: str) -> float:
-    text = _text(path)
-    try:
-        return float(text)
-    except ValueError:
-        raise ValueError(f"{path} holds {text[:20]!r}, not a number") from None

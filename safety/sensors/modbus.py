@@ -1,71 +1,63 @@
-"""Numbers in Modbus RTU registers."""
+"""Any quantity from a Modbus RTU register."""
 
 import math
-import struct
-from typing import Protocol
+from typing import Literal, Self
 
-import minimalmodbus
+from pydantic import Field, model_validator
 from serial import Serial
 
-from safety.device_settings import ModbusSettings
-
-_FORMATS = {"u16": ">H", "s16": ">h", "u32": ">I", "s32": ">i", "f32": ">f"}
-
-
-class Register(Protocol):
-    """Where a number is, and how it is coded."""
-
-    @property
-    def address(self) -> int: ...
-    @property
-    def register_address(self) -> int: ...
-    @property
-    def function(self) -> int: ...
-    @property
-    def type(self) -> str: ...
-    @property
-    def word_order(self) -> str: ...
+from safety.device import TURNAROUND_S, Timing
+from safety.modbus import ModbusRegister
+from safety.readings import MaybeNegative
+from safety.sensors.driver import ANY_KIND, Scaled, SensorDriver
 
 
-def read_raw(port: Serial, register: Register) -> float:
-    name = f"Modbus device {register.address}"
-    code = _FORMATS[register.type]
-    instrument = minimalmodbus.Instrument(port, register.address)
-    try:
-        words = instrument.read_registers(
-            register.register_address, struct.calcsize(code) // 2, register.function
-        )
-    except minimalmodbus.NoResponseError:
-        raise TimeoutError(
-            f"{name} does not answer; check its power, wiring, address and baud rate"
-        ) from None
-    except minimalmodbus.SlaveReportedException as error:
-        raise ValueError(f"{name} refused register {register.register_address} ({error})") from None
-    except minimalmodbus.ModbusException:
-        raise ValueError(
-            f"{name} sent a damaged reply; check the wiring, parity and stop_bits"
-        ) from None
-    if register.word_order == "low-first":
-        words.reverse()
-    raw: float = struct.unpack(code, struct.pack(f">{len(words)}H", *words))[0]
-    return raw
+class ModbusSettings(ModbusRegister, Scaled, SensorDriver):
+    """A register that holds a measurement: value = raw * scale + offset."""
 
+    MEASURES = ANY_KIND
 
-def read_value(port: Serial, settings: ModbusSettings) -> float:
-    raw = read_raw(port, settings)
-    if not math.isfinite(raw) or any(_is(raw, v, settings.type) for v in settings.fault_values):
-        raise ValueError(f"Modbus device {settings.address} reports the fault value {raw}")
-    return raw * settings.scale + settings.offset
+    driver: Literal["modbus"]
+    register_address: int = Field(ge=0, le=65535)
+    """The register that holds the value, counted from 0. Take it from the manual, and subtract 1 if
+    the manual counts from 1."""
+    type: Literal["u16", "s16", "u32", "s32", "f32"] = "u16"
+    """The number format: unsigned, signed or floating, of 16 or 32 bits. Take it from the manual. A
+    value that can be negative needs a signed type."""
+    fault_values: list[int] = Field(default_factory=list)
+    """The raw values by which the device reports a fault. Copy them from the manual, either signed
+    or unsigned."""
 
+    @model_validator(mode="after")
+    def _fits_the_type(self) -> Self:
+        bits = int(self.type[1:])
+        if bits == 32 and self.register_address == 65535:
+            raise ValueError(f'register_address = 65535 leaves no room for type = "{self.type}"')
+        low, high = -(1 << bits - 1), (1 << bits) - 1
+        for value in self.fault_values:
+            if not low <= value <= high:
+                raise ValueError(
+                    f'fault_values has {value}; type = "{self.type}" allows {low} to {high}'
+                )
+        return self
 
-def may_be_negative(settings: ModbusSettings, value: float) -> bool:
-    """Whether the value came from an unsigned register whose top bit is set."""
-    raw = round((value - settings.offset) / settings.scale)
-    return settings.type.startswith("u") and raw >= 1 << int(settings.type[1:]) - 1
+    def timing(self) -> Timing:
+        # The lag of what is behind the register is the owner's to give, in [limits].
+        return Timing(takes_s=TURNAROUND_S, lag_s=0.0, shares=f"buses.{self.bus}")
 
+    def read(self, port: Serial) -> float:
+        raw, bits = self.read_raw(port), int(self.type[1:])
+        # Manuals give the same bits now as 32768 and now as -32768.
+        period = math.inf if self.type == "f32" else 1 << bits
+        if not math.isfinite(raw) or any((raw - each) % period == 0 for each in self.fault_values):
+            raise ValueError(f"Modbus device {self.address} reports the fault value {raw}")
+        value = raw * self.scale + self.offset
+        return MaybeNegative(value) if self.type[0] == "u" and raw >= 1 << bits - 1 else value
 
-def _is(raw: float, fault_value: int, type_name: str) -> bool:
-    if type_name == "f32":
-        return raw == fault_value
-    # Manuals give the same bits now as 32768 and now as -32768.
-    return (raw - fault_value) % (1 << int(type_name[1:])) == 0
+    def remark(self, quantity: str) -> str:
+        if quantity == "dni" and self.register_address == 5:
+            return (
+                "Register 5 holds the DNI on a Kipp & Zonen instrument. A Delta OHM has it in "
+                "register 2, and microvolts in register 5."
+            )
+        return ""

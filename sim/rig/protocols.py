@@ -3,9 +3,11 @@
 import struct
 from collections.abc import Callable
 
-from safety.device_settings import ModbusSettings
+from safety.sensors.modbus import ModbusSettings
 from sim.world.probes import Probe, Silent
-from stepper.settings import Amt21Settings, EncoderSettings, ModbusEncoderSettings
+from stepper.encoders.amt21 import Amt21Settings
+from stepper.encoders.driver import EncoderDriver
+from stepper.encoders.modbus import ModbusEncoderSettings
 
 REQUEST_BYTES = 8
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS = 1, 2
@@ -63,7 +65,7 @@ class ModbusBus:
         return with_crc(bytes([address, function, 2 * count]) + b"".join(words[:count]))
 
 
-def encoder_count(settings: EncoderSettings, axis_deg: float) -> int:
+def encoder_count(settings: EncoderDriver, axis_deg: float) -> int:
     turns = (axis_deg + settings.zero_deg) * settings.turns_per_axis_turn / 360
     count = round((-turns if settings.reversed else turns) * settings.counts_per_turn)
     if isinstance(settings, ModbusEncoderSettings) and settings.multi_turn:

@@ -3,7 +3,9 @@
 import shutil
 from pathlib import Path
 
-from safety.device_settings import Ds18b20Settings, IioSettings, ThermocoupleSettings
+from safety.sensors.ds18b20 import Ds18b20Settings
+from safety.sensors.iio import IioSettings
+from safety.sensors.thermocouple import ThermocoupleSettings
 
 # A MAX31856, which unlike a MAX31855 shows a fault in a file.
 THERMOCOUPLE_MILLI_C = 7.8125

@@ -4,9 +4,16 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from random import Random
-from typing import assert_never
 
-from safety import device_settings as kinds
+from safety.device import Device
+from safety.device_settings import OutputSettings, SwitchSettings
+from safety.sensors.ds18b20 import Ds18b20Settings
+from safety.sensors.flow_switch import FlowSwitchSettings
+from safety.sensors.iio import IioSettings
+from safety.sensors.modbus import ModbusSettings
+from safety.sensors.pulse import PulseSettings
+from safety.sensors.thermocouple import ThermocoupleSettings
+from sim.rig.errors import RigError
 from sim.rig.gpio import FLOATING, HIGH, LOW, PinState
 from sim.rig.hands import Hands
 from sim.rig.header import Header
@@ -19,7 +26,8 @@ from sim.world import probes
 from sim.world.probes import QUANTITIES, Probe
 from sim.world.shaft import Shaft
 from sim.world.world import World
-from stepper.settings import Amt21Settings
+from stepper.encoders.amt21 import Amt21Settings
+from stepper.encoders.modbus import ModbusEncoderSettings
 from tracker.settings.fitted import fitted_sensors
 
 LEVELS = {"low": LOW, "high": HIGH}
@@ -38,6 +46,7 @@ class Wiring:
         self._header = header
         self._amt21: dict[str, Amt21Bus] = {}
         self._modbus: dict[str, ModbusBus] = {}
+        self._encoder_buses: set[str] = set()
         self._sysfs = sysfs
         self._displays: list[Callable[[], None]] = []
         self._asked_on: dict[str, bool] = {}
@@ -66,9 +75,9 @@ class Wiring:
         for name in self._asked_on:
             self._set_relay(name)
         self._sysfs.show_rtc(self._world.utc_s)
-        settings, unplugged = self._world.settings, "serial-unplug" in self._world.faults.active
+        unplugged = "serial-unplug" in self._world.faults.active
         for name, port in self.ports.items():
-            has_encoder = name in (settings.azimuth.encoder.bus, settings.elevation.encoder.bus)
+            has_encoder = name in self._encoder_buses
             if (unplugged and has_encoder) or self.hands.does("unplug", f"buses.{name}"):
                 port.unplug()
             else:
@@ -94,46 +103,40 @@ class Wiring:
         if isinstance(encoder, Amt21Settings):
             bus = self._amt21.setdefault(encoder.bus, Amt21Bus())
             bus.encoders[encoder.address] = encoder, angle_deg
-        else:
+        elif isinstance(encoder, ModbusEncoderSettings):
             registers = self._modbus.setdefault(encoder.bus, ModbusBus())
             registers.add(encoder, lambda: encoder_count(encoder, angle_deg()))
+        else:
+            raise _no_stand_in(f"{shaft.name}.encoder")
+        self._encoder_buses.add(encoder.bus)
 
-    def _add_sensor(self, key: str, settings: kinds.SensorSettings, probe: Probe) -> None:
-        if isinstance(settings, kinds.ModbusSettings):
+    def _add_sensor(self, key: str, settings: Device, probe: Probe) -> None:
+        if isinstance(settings, ModbusSettings):
             bus = self._modbus.setdefault(settings.bus, ModbusBus())
             bus.add(settings, partial(register_value, settings, probe))
         else:
             self._displays.append(lambda: self._show(key, settings, _reading(probe)))
 
-    def _show(
-        self,
-        key: str,
-        settings: kinds.PulseSettings
-        | kinds.FlowSwitchSettings
-        | kinds.ThermocoupleSettings
-        | kinds.Ds18b20Settings
-        | kinds.IioSettings,
-        value: float | None,
-    ) -> None:
+    def _show(self, key: str, settings: Device, value: float | None) -> None:
         match settings:
-            case kinds.PulseSettings():
+            case PulseSettings():
                 self._header.drive(settings.pin, PinState(hertz=(value or 0.0) / settings.per_hz))
-            case kinds.FlowSwitchSettings():
+            case FlowSwitchSettings():
                 least_l_min = self._world.settings.limits.flow_min_l_min
                 self._show_switch(key, settings, lambda: (value or 0.0) >= least_l_min)
-            case kinds.ThermocoupleSettings():
+            case ThermocoupleSettings():
                 self._sysfs.show_thermocouple(settings, value, self._world.air_c)
-            case kinds.Ds18b20Settings():
+            case Ds18b20Settings():
                 self._sysfs.show_ds18b20(settings, value)
-            case kinds.IioSettings():
+            case IioSettings():
                 self._sysfs.show_channel(settings, value)
             case _:
-                assert_never(settings)
+                raise _no_stand_in(key)
 
     def _show_switch(
         self,
         key: str,
-        settings: kinds.SwitchSettings | kinds.FlowSwitchSettings,
+        settings: SwitchSettings | FlowSwitchSettings,
         is_active: Callable[[], bool],
     ) -> None:
         level = int(is_active() == (settings.active == "high"))
@@ -141,13 +144,17 @@ class Wiring:
         unplugged = self.hands.does("unplug", key)
         self._header.drive(settings.pin, PinState(FLOATING if unplugged else level))
 
-    def _switch_relay(self, name: str, output: kinds.OutputSettings, level: int, _: float) -> None:
+    def _switch_relay(self, name: str, output: OutputSettings, level: int, _: float) -> None:
         self._asked_on[name] = level == LEVELS[output.active]
         self._set_relay(name)
 
     def _set_relay(self, name: str) -> None:
         plugged = not self.hands.does("unplug", f"outputs.{name}")
         self._world.switch(name, self._asked_on[name] and plugged)
+
+
+def _no_stand_in(key: str) -> RigError:
+    return RigError(f"The rig cannot play the driver of {key}. `sunward simulate` can.")
 
 
 def _reading(probe: Probe) -> float | None:

@@ -5,15 +5,15 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import count
 
-from safety.device_settings import PulseSettings
-from safety.readings import Sample
+from safety.readings import Sample, Sensor
+from safety.sensors.pulse import PulseSettings
 from safety.sensors.pulse_rate import WINDOW_S, PulseRate
 from sim.world import probes
 from sim.world.noise import TimedNoise
 from sim.world.world import World
 from stepper.drives.port import Drive
-from tracker.ports import AxisHardware, Hardware, Sensor
-from tracker.settings.delays import encoder_times_s, read_every_s
+from tracker.ports import AxisHardware, Hardware
+from tracker.settings.delays import ROUNDING_S, next_beat_s, read_every_s
 from tracker.settings.fitted import Fitted, by_quantity, fitted_sensors
 from tracker.settings.tables import TICK_S
 
@@ -35,8 +35,7 @@ class Polled:
     def latest(self) -> Sample | None:
         elapsed_s = self._world.elapsed_s
         if elapsed_s >= self._due_s:
-            # At whole periods, so that a long tick does not shift the readings after it.
-            self._due_s = (math.floor(elapsed_s / self._every_s + 1e-5) + 1) * self._every_s - 1e-6
+            self._due_s = next_beat_s(elapsed_s, self._every_s) - ROUNDING_S
             try:
                 self._sample = Sample(self._probe(), BOOT_S + elapsed_s)
             except probes.Silent as why:
@@ -156,7 +155,7 @@ class Bench:
         azimuth, elevation = (
             AxisHardware(
                 drive,
-                Polled(world, probe, encoder_times_s(settings, shaft.settings.encoder)[0]),
+                Polled(world, probe, read_every_s(settings, shaft.settings.encoder, "encoder")),
             )
             for drive, shaft, probe in zip(
                 drives, (world.azimuth, world.elevation), self._encoders, strict=True
@@ -182,7 +181,7 @@ class Bench:
     def _sensor(self, fitted: Fitted, probe: probes.Probe) -> Sensor:
         if isinstance(fitted.settings, PulseSettings):
             return PulseMeter(self._world, probe, fitted.settings.per_hz)
-        every_s = read_every_s(self._world.settings, fitted)
+        every_s = read_every_s(self._world.settings, fitted.settings, fitted.quantity)
         return Polled(
             self._world, probe, every_s if fitted.quantity == "flow" else max(every_s, SLOW_EVERY_S)
         )

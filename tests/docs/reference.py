@@ -13,8 +13,11 @@ from pydantic import BaseModel
 
 from api.config.tables import Config
 from safety import device_settings as devices
+from safety.device import Device
+from safety.sensors.iio import CurrentLoopSettings
 from sim.plants.settings import CustomPlant, Plant
 from stepper import settings as axes
+from stepper.encoders.driver import EncoderDriver
 from tracker.settings.errors import show
 from tracker.settings.file import profile_names, profile_table
 from tracker.settings.keys import leaves
@@ -26,15 +29,7 @@ TITLES = {
     HorizonPoint: "A point of `tracking.horizon`",
     axes.AxisSettings: "`[azimuth]` and `[elevation]`",
     axes.DriveSettings: "The `drive` of an axis",
-    axes.Amt21Settings: 'An `encoder` with `driver = "amt21"`',
-    axes.ModbusEncoderSettings: 'An `encoder` with `driver = "modbus"`',
-    devices.PulseSettings: 'A sensor with `driver = "pulse"`',
-    devices.FlowSwitchSettings: 'A sensor with `driver = "flow-switch"`',
-    devices.ModbusSettings: 'A sensor with `driver = "modbus"`',
-    devices.IioSettings: 'A sensor with `driver = "iio"`',
-    devices.CurrentLoopSettings: "The `current_loop` of a sensor",
-    devices.ThermocoupleSettings: 'A sensor with `driver = "iio-thermocouple"`',
-    devices.Ds18b20Settings: 'A sensor with `driver = "ds18b20"`',
+    CurrentLoopSettings: "The `current_loop` of a sensor",
     devices.SwitchSettings: "A switch",
     devices.OutputSettings: "An output",
 }
@@ -58,7 +53,9 @@ HEAD = ("Key", "Unit", "Default", "Allowed", "What it is, and how to find its va
 
 
 def _models_in(annotation):
-    if inspect.isclass(annotation) and issubclass(annotation, BaseModel):
+    if inspect.isabstract(annotation):
+        yield from sorted(annotation.__subclasses__(), key=lambda driver: driver.__name__)
+    elif inspect.isclass(annotation) and issubclass(annotation, BaseModel):
         yield annotation
     for part in get_args(annotation):
         yield from _models_in(part)
@@ -81,7 +78,7 @@ def keys(model):
         return [name for name, f in model.model_fields.items() if not [*_models_in(f.annotation)]]
     own = vars(model).get("__annotations__", {})
     names = [name for name in model.model_fields if name not in ("driver", "profile")]
-    return sorted(names, key=lambda name: name not in own)
+    return sorted(names, key=lambda name: name not in {"bus", "address", *own})
 
 
 @cache
@@ -95,6 +92,9 @@ def words(model):
 
 
 def _title(model, path):
+    if issubclass(model, Device):
+        what = "An `encoder`" if issubclass(model, EncoderDriver) else "A sensor"
+        return f'{what} with `driver = "{get_args(model.model_fields["driver"].annotation)[0]}"`'
     if model in get_args(Plant):
         return f"`[plant]` of the profile `{model.model_fields['profile'].default}`"
     return TITLES.get(model, "`[buses.NAME]`" if path == "buses" else f"`[{path}]`")
@@ -118,7 +118,8 @@ def _value(value):
 
 def _default(model, path, name):
     field = model.model_fields[name]
-    is_device = path == "buses" or (model in TITLES and model is not axes.AxisSettings)
+    is_part = model in TITLES and model is not axes.AxisSettings
+    is_device = path == "buses" or is_part or issubclass(model, Device)
     in_profile = not is_device and f"{path}.{name}" in _set_by_profiles()
     if field.is_required():
         return "Required, or from the profile" if in_profile else "Required"

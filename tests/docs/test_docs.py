@@ -37,7 +37,8 @@ def test_every_link_leads_somewhere(page):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_file_that_is_named_exists(page):
     named = re.findall(r"\b(?:api|safety|sim|stepper|tracker|tests)/[\w/]+\.py\b", read(page))
-    assert [path for path in named if not (ROOT / path).exists()] == []
+    to_write = re.findall(r"Write the file `(\S+)`", read(page))
+    assert [path for path in named if not (ROOT / path).exists()] == to_write
 
 
 def test_the_readme_lists_every_page():

@@ -267,3 +267,8 @@ def test_low_resistivity_must_last_two_seconds():
         "coolant-conductive": "The coolant's resistivity is 0.5 MΩ·cm; at least 1 is needed. "
         "Check the deioniser."
     }
+
+
+def test_the_last_runs_doubt_of_the_meter_is_passed_on():
+    sensors = Sensors(flow=DEVICE, cell_temp=[DEVICE])
+    assert Interlocks(limits(), receiver(), sensors, REACTION, False, 0, True).flow.meter_lies

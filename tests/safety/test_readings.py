@@ -136,8 +136,8 @@ def test_a_condition_must_last_without_a_break():
     ]  # fmt: skip
 
 
-@pytest.mark.parametrize(("kind", "hinted"), [(Sample, False), (MaybeNegative, True)])
+@pytest.mark.parametrize(("kind", "hinted"), [(float, False), (MaybeNegative, True)])
 def test_an_unsigned_register_that_may_be_negative_gets_a_hint(kind, hinted):
     channel = Channel("air", "°C", Plausible(-55, 200), 3.0, 0.0)
-    channel.update(kind(6548.6, 0.0), 0.0)
+    channel.update(Sample(kind(6548.6), 0.0), 0.0)
     assert channel.problem == "6548.6 °C is outside -55 to 200" + hinted * f"; {SIGN_HINT}"

@@ -1,4 +1,4 @@
-"""Ramp, motor and pacer on a made-up clock."""
+"""The ramp, the motor and the pacer, on a made-up clock."""
 
 import math
 from itertools import pairwise
@@ -152,3 +152,14 @@ def test_failed_pulses_are_reported_and_never_counted_or_made_up():
     bench.broken = False
     bench.run()
     assert (len(bench.pulses), bench.motor.report()) == (50, (50, 0, False, ""))
+
+
+def test_a_motor_wakes_its_pulse_source_only_for_a_new_target():
+    woken = []
+    motor = Motor(axis_settings(), lambda steps: None, lambda: woken.append(motor.steps_to_go))
+    assert motor.report() == (0, 0, False, "")
+    for order in (Order(-500), Order(-500), Order(-500, 0.5)):
+        motor.send(order)
+    motor.advance(0.25)
+    motor.send(Order(200))
+    assert woken == [500, 300]

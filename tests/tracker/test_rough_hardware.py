@@ -9,8 +9,8 @@ from sim.facts import plant_budget
 from sim.world.as_built import AxisErrors, BuiltMount, rough
 from tests.support import Sky, Story, settings_with
 from tracker.budget.remedies import refuse_unless_safe
+from tracker.budget.too_slow import pace_warnings
 from tracker.settings.errors import SettingsError
-from tracker.settings.pace import pace_warnings
 
 TWELVE_BITS = {name: {"encoder": {"bits": 12}} for name in ("azimuth", "elevation")}
 BLIND = {"sun": False, "dni": False}

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from safety.budget.races import Race, Reaction, escape_rise_k, lying_meter_race, races
-from safety.device_settings import FlowSwitchSettings, PulseSettings
-from tracker.settings import delays
+from tracker.settings.delays import usual_probe_lag_s
 from tracker.settings.fitted import fitted_sensors
+from tracker.settings.pace import pace_of
 from tracker.settings.tables import TICK_S, Settings
 from tracker.storage.measured import Measured
 
@@ -26,8 +26,9 @@ Remedy = Callable[["Budget"], Tries]
 
 @dataclass(frozen=True)
 class Budget:
-    """`settings.receiver` must already hold the most cautious figures that are known.
+    """The races of one plant against the heat, and what it may do as a result.
 
+    `settings.receiver` must already hold the most cautious figures that are known.
     The other fields are what the settings do not say: how the pump runs down, the flow that it
     really gives, the lag of the cell probes, and what a string adds to a cell's heat on the way
     out, if they are known. `rebuilds` are the ways to change the receiver,
@@ -146,31 +147,23 @@ class Budget:
 
     def _flow_notice_s(self, pump_lag_s: float) -> float:
         settings, limits = self.settings, self.settings.limits
-        meter = next(each for each in fitted_sensors(settings.sensors) if each.quantity == "flow")
-        device, rule_s = meter.settings, limits.flow_low_s + TICK_S
-        flows_l_min = {limits.flow_nominal_l_min, max(self.flow_l_min, limits.flow_min_l_min)}
-        if isinstance(device, PulseSettings):
-            low_hz = limits.flow_min_l_min / device.per_hz
-            return rule_s + max(
-                delays.pulses_fall_s(flow_l_min / device.per_hz, low_hz, pump_lag_s)
-                for flow_l_min in flows_l_min
-            )
-        falls_s = pump_lag_s * math.log(max(flows_l_min) / limits.flow_min_l_min)
-        shows_s = falls_s + limits.flow_lag_s + rule_s
-        if isinstance(device, FlowSwitchSettings):
+        meter, low_l_min = settings.sensors.flow, limits.flow_min_l_min
+        shows_s = limits.flow_low_s + TICK_S
+        shows_s += max(
+            meter.fall_shows_s(flow_l_min, low_l_min, pump_lag_s, limits.flow_lag_s)
+            for flow_l_min in (limits.flow_nominal_l_min, max(self.flow_l_min, low_l_min))
+        )
+        pace = pace_of(settings, "sensors.flow", "flow")
+        if not pace.takes_s:
             return shows_s
-        shows_s += delays.read_every_s(settings, meter) + delays.read_takes_s(settings, device)
+        shows_s += pace.oldest_s
         return shows_s if pump_lag_s else max(shows_s, limits.flow_age_max_s + TICK_S)
 
     def _temperature_notice_s(self) -> float:
         settings = self.settings
         return TICK_S + max(
-            max(
-                settings.limits.temp_lag_s,
-                self.probe_lag_s or delays.usual_probe_lag_s(each.settings),
-            )
-            + delays.read_every_s(settings, each)
-            + delays.read_takes_s(settings, each.settings)
+            max(settings.limits.temp_lag_s, self.probe_lag_s or usual_probe_lag_s(each.settings))
+            + pace_of(settings, each.key, each.quantity).oldest_s
             for each in fitted_sensors(settings.sensors)
             if each.quantity == "cell_temp"
         )

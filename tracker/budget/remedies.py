@@ -7,18 +7,16 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
-from safety.device_settings import (
-    IioSettings,
-    PulseSettings,
-    SunSensorSettings,
-    ThermocoupleSettings,
-)
+from safety.device_settings import SunSensorSettings
+from safety.sensors.iio import IioSettings
+from safety.sensors.pulse import PulseSettings
+from safety.sensors.thermocouple import ThermocoupleSettings
 from safety.settings import ShutterSettings
 from stepper.settings import AxisSettings
 from tracker.budget.budget import Budget, Remedy, Tries
 from tracker.budget.not_covered import lit_for
+from tracker.budget.too_slow import why_too_slow
 from tracker.settings.errors import SettingsError
-from tracker.settings.pace import why_too_slow
 
 Table = TypeVar("Table", bound=BaseModel)
 

@@ -4,9 +4,9 @@ import math
 
 from safety.interlocks import Interlocks
 from safety.readings import Channel, Plausible
+from tracker.budget.too_slow import METER_AGE_MAX_S
 from tracker.messages.snapshot import Power, Reading
 from tracker.ports import Hardware
-from tracker.settings.pace import METER_AGE_MAX_S
 from tracker.settings.tables import Settings
 
 LIT_SHARE = 0.75

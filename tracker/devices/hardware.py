@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from safety.device_settings import Outputs
+from safety.readings import Sensor
 from stepper.drives.pulse_thread import PulseThread
 from stepper.drives.step_dir import StepDir
 from stepper.settings import AxisSettings
@@ -15,10 +16,10 @@ from tracker.devices.pins import Pins
 from tracker.devices.rtc import BatteryClocks, sysfs_roots
 from tracker.devices.sensors import SensorSet
 from tracker.devices.worker import Worker
-from tracker.ports import AxisHardware, Hardware, Sensor
-from tracker.settings.delays import PERIODS_S, SLOW_PERIOD_S
+from tracker.ports import AxisHardware, Hardware
+from tracker.settings.delays import period_s
 from tracker.settings.fitted import by_quantity, fitted_sensors
-from tracker.settings.tables import Settings
+from tracker.settings.tables import TICK_S, Settings
 from tracker.storage.state_file import StateFile
 
 log = logging.getLogger(__name__)
@@ -60,16 +61,19 @@ def open_devices(
         def axis(name: str, config: AxisSettings) -> AxisHardware:
             lines = StepDir(config.drive, partial(pins.claim_output, f"{name}.drive"), pins.write)
             drive = pulses.add(config, lines)
-            return AxisHardware(
-                drive, sensors.encoder(config.encoder, lambda: drive.report().moving)
-            )
+
+            def every_s() -> float:
+                # The loop takes one sample a tick, and its age matters only while the shaft turns.
+                return period_s("encoder") if drive.report().moving else TICK_S
+
+            return AxisHardware(drive, sensors.open(f"{name}.encoder", config.encoder, every_s))
 
         # The motors first: their drivers need time to wake.
         azimuth = axis("azimuth", settings.azimuth)
         elevation = axis("elevation", settings.elevation)
         measuring: dict[str, list[Sensor]] = {}
         for key, quantity, _, device in fitted_sensors(settings.sensors):
-            sensor = sensors.sensor(key, device, PERIODS_S.get(quantity, SLOW_PERIOD_S))
+            sensor = sensors.open(key, device, partial(period_s, quantity))
             measuring.setdefault(quantity, []).append(sensor)
         rtcs = BatteryClocks(sysfs_roots(settings.sensors), worker.submit)
         hardware = Hardware(

@@ -4,37 +4,38 @@ import math
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 
-from safety.readings import MaybeNegative, OverRange, OverRangeError, Sample
+from safety.readings import OverRange, OverRangeError, Sample
+from tracker.settings.delays import next_beat_s
 
 # After this many timeouts in a row a device is taken for dead. The dead, all together, then
 # leave the bus alone for REST_FACTOR times as long as they last held it.
 DEAD_AFTER = 2
 REST_FACTOR = 2.0
-ROUNDING_S = 1e-6
 
 
 class PolledSensor:
-    """`device` is the same for all quantities that come from one box on the bus.
+    """One value that is read again and again. All from one box on a bus have the same `device`.
 
     It may be read from `beat_mono_s` on, and is late after `due_mono_s`.
     """
 
-    def __init__(self, read: Callable[[], float], period_s: float, device: int) -> None:
+    def __init__(
+        self, read: Callable[[], float], period_s: Callable[[], float], device: Hashable
+    ) -> None:
         self.read = read
-        self.period_s: Callable[[], float] = lambda: period_s
+        self.period_s = period_s
         self.device = device
         self.beat_mono_s = self.due_mono_s = -math.inf
         self.sample: Sample | None = None
-        self.may_be_negative: Callable[[float], bool] = lambda _: False
 
     def latest(self) -> Sample | None:
         return self.sample
 
 
 class Poller:
-    """Takes turns among the sensors of one bus, or serves a single file device.
+    """A thread that reads the sensors of one wire in turn, or a single sensor.
 
     Waking a thread costs more than a reading. So turns come at whole periods after
     `phase_s`, and one waking serves all the sensors that have the same period.
@@ -46,12 +47,14 @@ class Poller:
         self._phase_s = phase_s
         self._monotonic = monotonic
         self._sensors: list[PolledSensor] = []
-        self._timeouts: Counter[int] = Counter()
+        self._timeouts: Counter[Hashable] = Counter()
         self._retry_mono_s = -math.inf
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, name=name, daemon=True)
 
-    def add(self, read: Callable[[], float], period_s: float, device: int = 0) -> PolledSensor:
+    def add(
+        self, read: Callable[[], float], period_s: Callable[[], float], device: Hashable = 0
+    ) -> PolledSensor:
         sensor = PolledSensor(read, period_s, device)
         self._sensors.append(sensor)
         return sensor
@@ -87,12 +90,10 @@ class Poller:
         asked_mono_s = self._monotonic()
         period_s = sensor.period_s()
         sensor.due_mono_s = asked_mono_s + period_s
-        sensor.beat_mono_s = self._next_beat_mono_s(asked_mono_s, period_s)
+        sensor.beat_mono_s = self._phase_s + next_beat_s(asked_mono_s - self._phase_s, period_s)
         timed_out = False
         try:
-            value = sensor.read()
-            kind = MaybeNegative if sensor.may_be_negative(value) else Sample
-            sensor.sample = kind(value, asked_mono_s)
+            sensor.sample = Sample(sensor.read(), asked_mono_s)
         except Exception as error:  # Whatever it was, the neighbours must still be read.
             failed = OverRange if isinstance(error, OverRangeError) else Sample
             sensor.sample = failed(math.nan, asked_mono_s, str(error) or type(error).__name__)
@@ -103,10 +104,6 @@ class Poller:
             self._retry_mono_s = now_mono_s + REST_FACTOR * (now_mono_s - asked_mono_s)
         else:
             self._timeouts[sensor.device] = 0
-
-    def _next_beat_mono_s(self, now_mono_s: float, period_s: float) -> float:
-        beats = math.floor((now_mono_s + ROUNDING_S - self._phase_s) / period_s)
-        return self._phase_s + (beats + 1) * period_s
 
     def _run(self) -> None:
         while not self._stop.wait(self.poll()):

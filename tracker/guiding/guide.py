@@ -6,6 +6,7 @@ from enum import StrEnum, auto
 
 from safety.debounce import Lasting
 from safety.interlocks import Interlocks
+from safety.readings import Sensor
 from stepper.machine import Change, Machine
 from tracker.cooling.meters import Meters
 from tracker.guiding import excursions
@@ -17,7 +18,6 @@ from tracker.messages.events import EventLog
 from tracker.messages.snapshot import GuideMode, Guiding
 from tracker.pointing.model_keeper import ModelKeeper
 from tracker.pointing.sun_locator import SunLocator
-from tracker.ports import Sensor
 from tracker.settings.tables import Settings
 from tracker.sky.geometry import Pose, apart_deg
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tracker.ports import Sensor
+from safety.readings import Sensor
+from tracker.budget.too_slow import SUN_AGE_MAX_S
 from tracker.settings.guiding import GuidingSettings
-from tracker.settings.pace import SUN_AGE_MAX_S
 
 # The quadrants are read one after another and a cloud's edge shifts the sun's centre, so an
 # offset seen while the light changes by more than this share is not to be believed.

@@ -1,21 +1,22 @@
-"""List the sensors that the settings name. Imports no driver."""
+"""The sensors that the settings name."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from safety.device_settings import Sensors, SensorSettings
-from tracker.ports import Sensor
+from safety.device_settings import Sensors
+from safety.readings import Sensor
+from safety.sensors.driver import SensorDriver
 
 
 class Fitted(NamedTuple):
-    """`place` counts from 0 among the sensors of one quantity; `key` is how a user finds it."""
+    """One sensor. `place` counts from 0 among those of its quantity; a user finds it by `key`."""
 
     key: str
     quantity: str
     place: int
-    settings: SensorSettings
+    settings: SensorDriver
 
 
 def fitted_sensors(sensors: Sensors) -> Iterator[Fitted]:
@@ -33,9 +34,9 @@ def by_quantity(sensors: Mapping[str, Sequence[Sensor]]) -> dict[str, Any]:
     return fields
 
 
-def _devices(key: str, entry: object) -> Iterator[tuple[str, SensorSettings]]:
-    if hasattr(entry, "driver"):
-        yield key, cast(SensorSettings, entry)
+def _devices(key: str, entry: object) -> Iterator[tuple[str, SensorDriver]]:
+    if isinstance(entry, SensorDriver):
+        yield key, entry
     elif isinstance(entry, list):
         for number, each in enumerate(entry, start=1):
             yield from _devices(f"{key}[{number}]", each)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 
-from safety.device_settings import PulseSettings
+from safety.sensors.pulse import PulseSettings
 from stepper.settings import AxisSettings
 from tracker.settings.tables import Settings
 from tracker.sky.geometry import SUN_DECLINATION_MAX_DEG

@@ -1,12 +1,7 @@
-"""Whether each device's samples come often enough for the rules that wait for them."""
+"""How old each device's samples can get, and the limits on their age that follow."""
 
-from collections.abc import Iterator
 from typing import NamedTuple, TypeVar
 
-from safety.device_settings import FlowSwitchSettings, PulseSettings
-from safety.interlocks import DNI_AGE_MAX_S
-from safety.rules.resistivity import AGE_MAX_S as RESISTIVITY_AGE_MAX_S
-from stepper.position import ENCODER_AGE_MAX_S
 from tracker.settings import delays
 from tracker.settings.fitted import fitted_sensors
 from tracker.settings.tables import TICK_S, Settings
@@ -21,23 +16,13 @@ AGE_KEYS = {
     "wind": "wind_age_max_s",
 }
 AGE_KEY_MAX_S = 60.0
-# The commissioning commands stop an axis whose encoder is silent for this long.
-HAND_AGE_MAX_S = 0.5
-SUN_AGE_MAX_S = 1.0
-METER_AGE_MAX_S = 5.0
-# Older readings of these are not used, but nothing trips.
-UNUSED_AFTER_S = {
-    "dni": DNI_AGE_MAX_S,
-    "sun": SUN_AGE_MAX_S,
-    "outlet_temp": METER_AGE_MAX_S,
-    "power": METER_AGE_MAX_S,
-}
-# With fewer counts to a turn of the axis, a stall cannot be told from noise in good time.
-COUNTS_MIN = 2000
-FASTER = "Use a higher baud rate, or put fewer devices on its bus."
+# The longest pause of the whole program that is no reason to trip.
+PAUSE_S = 1.2
 
 
 class Pace(NamedTuple):
+    """How often one device is read, and how long a read takes."""
+
     key: str
     quantity: str
     every_s: float
@@ -50,74 +35,38 @@ class Pace(NamedTuple):
 
     @property
     def patient_s(self) -> float:
-        """A limit on the age that also lets one sample be lost."""
-        return min(AGE_KEY_MAX_S, round(self.oldest_s + self.every_s + TICK_S, 1))
+        """The age that a sample reaches if the next one is lost."""
+        return round(self.oldest_s + self.every_s + TICK_S, 1)
+
+    @property
+    def age_limit_s(self) -> float:
+        """A limit that allows a pause too. Not so for the flow: its limit is part of the budget."""
+        pause_s = 0.0 if self.quantity == "flow" else PAUSE_S
+        return min(AGE_KEY_MAX_S, round(self.patient_s + pause_s, 1))
 
     def __str__(self) -> str:
         return f"A reading of {self.key} can be {self.oldest_s:.1f} s old before the next one comes"
 
 
 def with_patient_limits(settings: AnySettings) -> AnySettings:
-    """A limit on a reading's age that nobody has set is as long as the fitted devices need."""
+    """The settings, with each age limit that nobody has set as long as the devices need."""
     limits = settings.limits
-    for pace in _paces(settings):
+    for pace in slowest_paces(settings):
         key = AGE_KEYS.get(pace.quantity)
         unset = key not in settings.limits.model_fields_set
-        if key and unset and pace.patient_s > getattr(limits, key):
-            limits = limits.model_copy(update={key: pace.patient_s})
+        if key and unset and pace.age_limit_s > getattr(limits, key):
+            limits = limits.model_copy(update={key: pace.age_limit_s})
     return settings.model_copy(update={"limits": limits})
 
 
-def why_too_slow(settings: Settings) -> Iterator[str]:
-    """What would trip with no fault at all, each with what to change."""
-    for name, axis in (("azimuth", settings.azimuth), ("elevation", settings.elevation)):
-        if (counts := 360 / axis.count_deg) < COUNTS_MIN:
-            yield (
-                f"{name}.encoder gives {counts:.0f} counts for a turn of the axis, and at least "
-                f"{COUNTS_MIN} are needed. Fit a finer encoder, or gear it up and set "
-                f"{name}.encoder.turns_per_axis_turn."
-            )
-        pace = Pace(f"{name}.encoder", "", *delays.encoder_times_s(settings, axis.encoder))
-        if pace.patient_s > ENCODER_AGE_MAX_S:
-            yield f"{pace}, which is too slow to watch a moving axis. {FASTER}"
-    for pace in _paces(settings):
-        key = AGE_KEYS.get(pace.quantity)
-        if key and pace.oldest_s > (limit_s := getattr(settings.limits, key)):
-            yield (
-                f"{pace}, but limits.{key} is only {limit_s:g}. Set it to {pace.patient_s:g}, or "
-                "make the readings faster."
-            )
-        elif pace.quantity == "resistivity" and pace.oldest_s > RESISTIVITY_AGE_MAX_S:
-            yield f"{pace}, but it trips after {RESISTIVITY_AGE_MAX_S:g} s. {FASTER}"
+def pace_of(settings: Settings, key: str, quantity: str) -> Pace:
+    device = settings.devices[key]
+    every_s = delays.read_every_s(settings, device, quantity)
+    return Pace(key, quantity, every_s, delays.read_takes_s(settings, device))
 
 
-def pace_warnings(settings: Settings) -> Iterator[str]:
-    for name, axis in (("azimuth", settings.azimuth), ("elevation", settings.elevation)):
-        pace = Pace(f"{name}.encoder", "", *delays.encoder_times_s(settings, axis.encoder))
-        if pace.oldest_s > HAND_AGE_MAX_S:
-            yield f"{pace}, so the commands that move an axis by hand will stop. {FASTER}"
-    window_s = settings.limits.cell_rise_window_s
-    for pace in _paces(settings):
-        if pace.oldest_s > (limit_s := UNUSED_AFTER_S.get(pace.quantity, pace.oldest_s)):
-            yield f"{pace}, but it is used for only {limit_s:g} s. {FASTER}"
-        elif pace.quantity == "cell_temp" and pace.every_s > window_s / 2:
-            yield (
-                f"{pace}. That is too slow to see a fast rise within limits.cell_rise_window_s = "
-                f"{window_s:g}. Put fewer devices on its bus."
-            )
-
-
-def _paces(settings: Settings) -> Iterator[Pace]:
-    """Of the slowest sensor of each quantity. Sensors on a pin are always fresh."""
-    paces = [
-        Pace(
-            each.key,
-            each.quantity,
-            delays.read_every_s(settings, each),
-            delays.read_takes_s(settings, each.settings),
-        )
-        for each in fitted_sensors(settings.sensors)
-        if not isinstance(each.settings, PulseSettings | FlowSwitchSettings)
-    ]
+def slowest_paces(settings: Settings) -> list[Pace]:
+    """The pace of each quantity's slowest sensor, unless each look gives a fresh sample."""
+    paces = (pace_of(settings, s.key, s.quantity) for s in fitted_sensors(settings.sensors))
     slowest_last = sorted(paces, key=lambda pace: pace.oldest_s)
-    yield from {pace.quantity: pace for pace in slowest_last}.values()
+    return list({pace.quantity: pace for pace in slowest_last if pace.takes_s}.values())

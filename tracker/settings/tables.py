@@ -5,7 +5,9 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from safety.device import Device
 from safety.device_settings import Outputs, Sensors, Switches
+from safety.modbus import ModbusRegister
 from safety.section import Section
 from safety.settings import (
     ClockSettings,
@@ -16,17 +18,17 @@ from safety.settings import (
     ShutterSettings,
 )
 from stepper.settings import AxisSettings
-from tracker.settings.bus_rules import bus_conflict, file_conflict
+from tracker.settings.conflicts import bus_conflict, pin_conflict, source_conflict
+from tracker.settings.fitted import fitted_sensors
 from tracker.settings.guiding import GuidingSettings
 from tracker.settings.keys import leaves
-from tracker.settings.pin_rules import pin_conflict
 from tracker.settings.pointing import PointingSettings
 from tracker.sky.site import Site
 
 # The control loop's period.
 TICK_S = 0.1
-# A Modbus request, its longest answer and the silences between them, with 11 bits to a byte.
-EXCHANGE_BITS = 11 * (8 + 9 + 7)
+# A byte on a serial bus, with either a parity bit or a second stop bit.
+BYTE_BITS = 11
 # This timeout suits this baud rate and all higher ones.
 TIMEOUT_S, TIMEOUT_BAUD = 0.2, 9600
 # The profile that has no file, and so no device: the user describes the whole plant.
@@ -43,7 +45,7 @@ class HorizonPoint(Section):
 
 
 class TrackingSettings(Section):
-    """Without a park position, the dish parks facing the celestial pole."""
+    """When the dish tracks, and where it rests."""
 
     on_at_first_start: bool = False
     """Whether the dish tracks at its very first start, without a `track` command. Leave it false
@@ -94,13 +96,14 @@ class BusSettings(Section):
     @classmethod
     def _timeout_follows_the_baud_rate(cls, table: Any) -> Any:
         if isinstance(table, dict) and type(baud := table.get("baud")) is int and baud >= 300:
-            longer_s = 2 * EXCHANGE_BITS * max(0.0, 1 / baud - 1 / TIMEOUT_BAUD)
+            bits = BYTE_BITS * ModbusRegister.EXCHANGE_BYTES
+            longer_s = 2 * bits * max(0.0, 1 / baud - 1 / TIMEOUT_BAUD)
             return {"timeout_s": round(TIMEOUT_S + longer_s, 2), **table}
         return table
 
 
 class StorageSettings(Section):
-    """A relative folder is taken from the folder of the settings file."""
+    """Where the controller keeps its files."""
 
     state_dir: str = Field(default="/var/lib/sunward", min_length=1)
     """The folder for trips, calibration, history and the API token. Keep the default, because the
@@ -141,25 +144,23 @@ class Settings(Section):
         """What changes in a profile's file if `table` chooses another receiver or cooler."""
         return {}
 
-    @model_validator(mode="after")
-    def _pins_are_used_once(self) -> Self:
-        if why := pin_conflict(dict(leaves(self))):
-            raise ValueError(why)
-        return self
+    @property
+    def devices(self) -> dict[str, Device]:
+        """Every encoder and sensor, by its key."""
+        return {
+            "azimuth.encoder": self.azimuth.encoder,
+            "elevation.encoder": self.elevation.encoder,
+            **{each.key: each.settings for each in fitted_sensors(self.sensors)},
+        }
 
     @model_validator(mode="after")
-    def _buses_exist(self) -> Self:
-        for key, value in leaves(self):
-            if key.endswith(".bus") and value not in self.buses:
-                raise ValueError(f'{key} = "{value}": allowed buses are {", ".join(self.buses)}')
-        ports = {name: bus.port for name, bus in self.buses.items()}
-        if why := bus_conflict(ports, self.azimuth.encoder, self.elevation.encoder, self.sensors):
-            raise ValueError(why)
-        return self
-
-    @model_validator(mode="after")
-    def _channels_are_used_once(self) -> Self:
-        if why := file_conflict(self.sensors):
+    def _devices_do_not_collide(self) -> Self:
+        devices, ports = self.devices, {name: bus.port for name, bus in self.buses.items()}
+        if why := (
+            pin_conflict(dict(leaves(self)), devices)
+            or bus_conflict(ports, devices)
+            or source_conflict(devices)
+        ):
             raise ValueError(why)
         return self
 

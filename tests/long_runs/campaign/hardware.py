@@ -3,9 +3,9 @@
 from sim.facts import plant_budget
 from sim.settings import SimSettings
 from tests.support import settings_with
+from tracker.budget.too_slow import why_too_slow
 from tracker.settings.errors import SettingsError
 from tracker.settings.file import overlay, profile_table
-from tracker.settings.pace import why_too_slow
 from tracker.settings.tables import CUSTOM
 
 # The real wait is half an hour; a field case covers that.

@@ -24,15 +24,19 @@ KILLED_MIN = 0.95
 
 def copy_rules(scratch):
     """A fresh copy: no verdict is cached, and no mutant can reach the real tree."""
-    for folder in ("safety", "tracker", "tests/safety"):
+    for folder in ("safety", "stepper", "tracker", "tests"):
         shutil.copytree(ROOT / folder, scratch / folder, ignore=shutil.ignore_patterns("*.pyc"))
-    shutil.rmtree(scratch / "tests/safety/sensors")
-    (scratch / "tests/tracker").mkdir()
-    shutil.copy(ROOT / "tests/tracker/test_decision.py", scratch / "tests/tracker")
-    coverage = configparser.ConfigParser()
-    coverage.read(ROOT / "tests/safety/coverage.ini")
+    gates = configparser.ConfigParser()
+    gates.read(ROOT / "tests/gates.ini")
+    sources = [Path(*name.split(".")) for name in gates["run"]["source"].split()]
     project = tomllib.loads((HERE / "mutmut.toml").read_text())
-    project["tool"]["mutmut"]["do_not_mutate"] = coverage["run"]["omit"].split()
+    project["tool"]["mutmut"] |= {
+        "source_paths": [str(p if p.is_dir() else p.with_suffix(".py")) for p in sources],
+        "do_not_mutate": gates["run"]["omit"].split(),
+        "pytest_add_cli_args_test_selection": [
+            word for word in gates["run"]["command_line"].split() if "tests/" in word
+        ],
+    }
     (scratch / "pyproject.toml").write_text(tomlkit.dumps(project))
 
 
@@ -60,14 +64,16 @@ def describe(mutant):
 
 
 def main(modules):
-    print("Mutating the rules; this takes a few minutes.", flush=True)
+    print("Mutating the rules; this takes about ten minutes.", flush=True)
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
         copy_rules(Path(scratch))
-        mutmut("run", "--max-children", "1", *(f"*.{module}.x*" for module in modules))
+        mutmut(
+            "run", "--max-children", str(os.cpu_count()), *(f"*.{module}.x*" for module in modules)
+        )
         results = mutmut("results", "--all", "true").splitlines()
         verdicts = dict(line.strip().split(": ") for line in results)
         verdicts = {
-            name: verdicts[name] for name in verdicts if chosen(name.split(".")[1], modules)
+            name: verdicts[name] for name in verdicts if chosen(name.split(".")[-2], modules)
         }
         # Only a failed test is a kill: a timeout may be no more than a busy machine.
         alive = Counter(describe(name) for name in verdicts if verdicts[name] != "killed")

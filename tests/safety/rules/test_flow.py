@@ -214,3 +214,11 @@ def test_pulses_that_stop_at_any_phase_trip_by_the_same_deadline(phase):
             break
     assert list(found) == ["flow-low"]
     assert 0.75 < now_s - stop_s < 1.25
+
+
+def test_a_meter_that_lied_before_a_restart_lies_until_a_person_has_seen_to_it():
+    loop = Loop()
+    loop.rule = FlowRule(limits(), START_S, meter_lies=True)
+    assert loop.meter(40, pump_on=True) is True
+    loop.rule.trust_meter()
+    assert loop.meter(40, pump_on=True) is False

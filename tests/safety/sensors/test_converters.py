@@ -4,9 +4,9 @@ from random import Random
 
 import pytest
 
-from safety.device_settings import IioSettings
 from safety.readings import OverRange, OverRangeError
-from safety.sensors import iio
+from safety.sensors import iio, iio_files
+from safety.sensors.iio import IioSettings
 from safety.sensors.stillness import Stillness
 from sim.rig.sysfs import Sysfs
 from sim.world import probes
@@ -38,7 +38,7 @@ def converter(root, raw, kind=None, scale=0.0625, **more):
 def test_full_scale_is_a_fault_that_names_the_range(tmp_path, kind, scale, raw):
     converter(tmp_path, raw, kind, scale)
     with pytest.raises(ValueError, match="range") as fault:
-        iio.read_channel(settings_at(tmp_path, current_loop=LOOP))
+        iio.read_channel(settings_at(tmp_path, current_loop=LOOP), Stillness())
     assert str(fault.value) == (
         "voltage1 of the converter 1-0049 is at the end of its range of 2.048 V; "
         "choose a wider range in config.txt, or make the signal smaller"
@@ -53,14 +53,14 @@ def test_full_scale_is_a_fault_that_names_the_range(tmp_path, kind, scale, raw):
 )  # fmt: skip
 def test_any_other_count_is_a_reading(tmp_path, kind, raw):
     converter(tmp_path, raw, kind, scale=1)
-    assert iio.read_channel(settings_at(tmp_path)) == raw
+    assert iio.read_channel(settings_at(tmp_path), Stillness()) == raw
 
 
 def test_the_rig_clips_and_the_sample_says_so(tmp_path):
     settings = settings_at(tmp_path)
     Sysfs(tmp_path).show_channel(settings, 5000)
     poller = Poller("wind")
-    sensor = poller.add(lambda: iio.read_channel(settings), 1)
+    sensor = poller.add(lambda: iio.read_channel(settings, Stillness()), lambda: 1)
     poller.poll()
     assert isinstance(sensor.latest(), OverRange)
     assert "4.096 V" in sensor.latest().problem
@@ -68,7 +68,7 @@ def test_the_rig_clips_and_the_sample_says_so(tmp_path):
 
 def test_a_chip_that_has_reset_is_woken_for_every_reading(tmp_path, monkeypatch):
     converter(tmp_path, 0, scale=1, in_voltage0_raw=0)
-    read_file, chip = iio._text, {"channel": "in_voltage1_raw", "result": 500}
+    read_file, chip = iio_files.text_in, {"channel": "in_voltage1_raw", "result": 500}
 
     def converts_only_on_a_change_of_channel(path):
         file = path.rpartition("/")[2]
@@ -78,7 +78,8 @@ def test_a_chip_that_has_reset_is_woken_for_every_reading(tmp_path, monkeypatch)
             chip.update(channel=file, result=chip["input"] if file == "in_voltage1_raw" else 9)
         return str(chip["result"])
 
-    monkeypatch.setattr(iio, "_text", converts_only_on_a_change_of_channel)
+    for module in (iio, iio_files):
+        monkeypatch.setattr(module, "text_in", converts_only_on_a_change_of_channel)
     stillness = Stillness()
     for chip["input"] in (3000, 3000, 2000, 600):
         assert iio.read_channel(settings_at(tmp_path), stillness) == chip["input"]

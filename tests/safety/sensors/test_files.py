@@ -5,9 +5,12 @@ import os
 
 import pytest
 
-from safety.device_settings import Ds18b20Settings, IioSettings, ThermocoupleSettings
 from safety.readings import OverRangeError
-from safety.sensors import ds18b20, iio
+from safety.sensors import iio
+from safety.sensors.ds18b20 import Ds18b20Settings
+from safety.sensors.iio import IioSettings
+from safety.sensors.stillness import Stillness
+from safety.sensors.thermocouple import ThermocoupleSettings
 from tests.tracker.devices.support import iio_device, sample_of, settings_in
 from tracker.devices.hardware import open_hardware
 
@@ -18,14 +21,14 @@ ZEROS = "00 " * 9
 
 
 def thermocouple_c(root):
-    return iio.read_thermocouple_c(
-        ThermocoupleSettings(driver="iio-thermocouple", device="spi0.0", sysfs_root=str(root))
-    )
+    return ThermocoupleSettings(
+        driver="iio-thermocouple", device="spi0.0", sysfs_root=str(root)
+    ).read()
 
 
 def channel(root, **changes):
     keys = {"driver": "iio", "device": "1-0048", "channel": "voltage0", "sysfs_root": str(root)}
-    return iio.read_channel(IioSettings(**keys | changes))
+    return iio.read_channel(IioSettings(**keys | changes), Stillness())
 
 
 def probe_file(root):
@@ -35,7 +38,7 @@ def probe_file(root):
 
 
 def probe_c(root):
-    return ds18b20.read_c(Ds18b20Settings(driver="ds18b20", device=PROBE, sysfs_root=str(root)))
+    return Ds18b20Settings(driver="ds18b20", device=PROBE, sysfs_root=str(root)).read()
 
 
 @pytest.mark.parametrize(

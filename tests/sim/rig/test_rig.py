@@ -17,7 +17,8 @@ from sim.rig.rig import open_rig
 from sim.rig.stepper_driver import StepperDriver
 from sim.world.faults import Schedule, parse_fault
 from sim.world.rotor import Rotor
-from stepper.settings import Amt21Settings, DriveSettings
+from stepper.encoders.amt21 import Amt21Settings
+from stepper.settings import DriveSettings
 from tests.waiting import PATIENCE_S, until
 from tracker.avoidance.keepout import KeepOut
 from tracker.settings.file import from_file, from_table, profile_names

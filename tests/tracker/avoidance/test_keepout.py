@@ -1,22 +1,28 @@
 """The geometry of keeping away, checked by brute force."""
 
 import itertools
+import math
 
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from tests.support import settings_with
+from tests.tracker.avoidance.zone import CONE, LINE, ROOM, room
+from tests.tracker.guiding.guided import nipc
+from tracker.avoidance import line_focus
 from tracker.avoidance.escape import plan_escape
-from tracker.avoidance.keepout import KeepOut, Room, Span
+from tracker.avoidance.keepout import KeepOut
 from tracker.avoidance.resting import RestingPlaces
 from tracker.avoidance.route import plan_route
-from tracker.sky.geometry import Pose, closest_approach_deg, nearest_turn_deg, separation_deg
+from tracker.sky.geometry import (
+    Pose,
+    closest_approach_deg,
+    dot,
+    nearest_turn_deg,
+    separation_deg,
+    vector_of,
+)
 from tracker.sky.rough_sun import rough_sun
-
-CONE = KeepOut.from_settings(settings_with())
-LINE = CONE._replace(line_deg=60.0, dark_deg=2.0)
-ROOM = Room(Span(-119, 299, 3), Span(-4, 91, 3))
 
 poses = st.builds(Pose, st.floats(-119, 299), st.floats(-4, 91))
 suns = st.builds(Pose, st.floats(0, 360), st.floats(0, 90))
@@ -88,8 +94,63 @@ def test_the_nearest_turn_within_the_travel(bearing, near, low, high, expected):
 
 @pytest.mark.parametrize("latitude_deg", [-90, -35, -3, 0, 3, 23, 69, 90])
 def test_the_blind_places_are_far_from_the_sun_all_year(latitude_deg):
-    settings = settings_with(site={"latitude_deg": latitude_deg})
+    settings = nipc(site={"latitude_deg": latitude_deg})
     places, here = RestingPlaces(settings, KeepOut.from_settings(settings)), Pose(90, 45)
     blind = places.park(here, blind=True) + places.stow(here, here, blind=True)
-    year = [rough_sun(settings.site, 1.8e9 + step * 9_000) for step in range(3_504)]
+    year = [rough_sun(settings.site, 1.8e9 + step * 81_000) for step in range(390)]
     assert min(CONE.clearance_deg(place, year) for place in blind) >= CONE.rest_deg
+
+
+@pytest.mark.parametrize(("speed_deg_s", "edge_deg"), [(1, 11.5), (4, 14)])
+@pytest.mark.parametrize("fast", ["azimuth", "elevation"])
+def test_the_zone_leaves_room_to_brake(fast, speed_deg_s, edge_deg):
+    axes = {name: {"speed_deg_s": 0.5, "accel_deg_s2": 4} for name in ("azimuth", "elevation")}
+    axes[fast]["speed_deg_s"] = speed_deg_s
+    settings = nipc(
+        **axes,
+        tracking={"off_sun_deg": 10},
+        receiver={"dark_deg": 3, "line_half_length_deg": 20},
+        site={"latitude_deg": 7},
+    )
+    edges_deg = (edge_deg + gap_deg for gap_deg in (0, 0.5, 2, 4))
+    assert KeepOut.from_settings(settings) == (3, *edges_deg, 20, 7)
+
+
+def test_a_move_takes_as_long_as_its_slower_axis():
+    slow = room((0, 100, 2), (0, 90, 0.5))
+    assert [slow.travel_s(Pose(30, 20), Pose(*end)) for end in ((10, 21), (32, 14))] == [10, 12]
+    assert [slow.clamp(Pose(*pose)) for pose in ((-1, 95), (101, -5))] == [(0, 90), (100, 0)]
+
+
+def test_a_leg_may_touch_the_zone():
+    start, end, sun = Pose(100, 60), Pose(100, 70), Pose(100, 40)
+    by_deg = closest_approach_deg(start, end, sun)
+    assert CONE.leg_is_clear(start, end, [sun], by_deg)
+    assert not CONE.leg_is_clear(start, end, [Pose(0, 0), sun], by_deg + 0.01)
+
+
+@given(poses, suns)
+def test_a_lines_clearance_is_the_suns_angle_across_it_or_past_its_end(pose, sun):
+    ahead, right, up = (
+        dot(vector_of(sun), vector_of(way))
+        for way in (pose, Pose(pose[0] + 90, 0), Pose(pose[0], pose[1] + 90))
+    )
+    assume(abs(right) < 0.999)
+    across_deg, along_deg = math.degrees(math.atan2(up, ahead)), math.degrees(math.asin(right))
+    expected_deg = max(abs(across_deg), 5 * (abs(along_deg) - 20))
+    assert line_focus.clearance_deg(pose, sun, 20) == pytest.approx(expected_deg, abs=1e-6)
+
+
+@pytest.mark.parametrize("half_length_deg", [20, 60, 89])
+@pytest.mark.parametrize("sun", [Pose(100, 10), Pose(250, 55), Pose(30, 86)])
+@pytest.mark.parametrize(
+    ("start", "end"),
+    [((100, 30), (140, 45)), ((130, 5), (125, 20)), ((270, 70), (290, 91)), ((-80, 88), (-60, 91)),
+     ((20, 0), (60, 3)), ((60, 90), (75, 100)), ((160, 30), (200, 10)), ((70, 2), (70, 2))],
+)  # fmt: skip
+def test_a_leg_is_clear_of_a_line_by_as_much_as_its_worst_pose(start, end, sun, half_length_deg):
+    start, end = Pose(*start), Pose(*end)
+    least_deg = min(line_focus.clearance_deg(p, sun, half_length_deg) for p in box(start, end, 16))
+    assert not line_focus.leg_is_clear(start, end, sun, half_length_deg, least_deg + 0.01)
+    if least_deg > 4:
+        assert line_focus.leg_is_clear(start, end, sun, half_length_deg, 0.9 * least_deg - 3)

@@ -12,11 +12,9 @@ from types import SimpleNamespace
 import pytest
 import tomlkit
 
-from safety.device_settings import ModbusSettings
-from safety.sensors import modbus
+from safety.sensors.modbus import ModbusSettings
 from stepper.drives.port import Order
-from stepper.encoders import amt21
-from stepper.settings import Amt21Settings
+from stepper.encoders.amt21 import Amt21Settings
 from tests.tracker.devices.support import amt21_word, sample_of, settings_in
 from tests.waiting import until
 from tracker.devices import serial_line
@@ -31,12 +29,12 @@ def line_to(adapter, timeout_s=2.0):
 
 
 def encoder(**changes):
-    return partial(amt21.read_deg, settings=Amt21Settings(driver="amt21", bus="b", **changes))
+    return Amt21Settings(driver="amt21", bus="b", **changes).read
 
 
 def register(**changes):
     keys = {"driver": "modbus", "bus": "b", "address": 1, "register_address": 0} | changes
-    return partial(modbus.read_value, settings=ModbusSettings(**keys))
+    return ModbusSettings(**keys).read
 
 
 def port_giving(reply):
@@ -231,8 +229,8 @@ def test_dead_devices_leave_the_bus_to_the_living_and_are_noticed_on_return(addr
             world.now_s += wait_s + 1e-9
 
     poller = Poller("bus", lambda: world.now_s)
-    poller.add(flow, 0.1, device=1)
-    others = [poller.add(temperature, 0.25, device=address) for address in addresses]
+    poller.add(flow, lambda: 0.1, device=1)
+    others = [poller.add(temperature, lambda: 0.25, device=address) for address in addresses]
     run(30)
     settled = [at_s for at_s in world.flow_at_s if at_s > 5]
     assert max(b - a for a, b in pairwise(world.flow_at_s)) < 1.5
@@ -261,8 +259,8 @@ def test_sensors_of_one_period_share_a_waking_again_after_one_has_hurried():
         return len(world.asked_s), world.wakings
 
     poller = Poller("bus", lambda: world.now_s, phase_s=0.007)
-    hurried = poller.add(read, 0.1)
-    poller.add(read, 0.1)
+    hurried = poller.add(read, lambda: 0.1)
+    poller.add(read, lambda: 0.1)
     run(100.99)
     hurried.period_s = lambda: 0.05
     assert run(102.04) == (32, 21)
@@ -281,7 +279,7 @@ def test_on_a_full_bus_the_flow_waits_for_no_device_twice():
 
     poller = Poller("bus", lambda: world.now_s)
     for place, period_s in enumerate((0.05, 0.05, 0.1, 0.25, 0.5)):
-        poller.add(partial(read, place), period_s, place)
+        poller.add(partial(read, place), partial(float, period_s), place)
     for _ in range(1000):
         poller.poll()
     flow_turns = [turn for turn, place in enumerate(world.asked) if place == 2]
@@ -297,7 +295,7 @@ def test_an_encoder_is_read_twice_a_tick_only_while_its_motor_runs(lgpio, tmp_pa
 
 def test_a_bug_in_a_driver_is_a_problem_sample():
     poller = Poller("bus", lambda: 7.0)
-    sensor = poller.add(lambda: 1 / 0, 0.5)
+    sensor = poller.add(lambda: 1 / 0, lambda: 0.5)
     assert sensor.latest() is None
     assert poller.poll() == 0.5
     assert sensor.latest()[1:] == (7.0, "division by zero")

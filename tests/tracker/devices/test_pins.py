@@ -9,8 +9,7 @@ from functools import partial
 
 import pytest
 
-from safety.device_settings import PulseSettings
-from safety.sensors.pin_sensors import PulseMeter
+from safety.sensors.pulse import PulseMeter, PulseSettings
 from stepper.drives.pacer import Pacer
 from stepper.drives.port import HALT, Order
 from stepper.drives.step_dir import StepDir

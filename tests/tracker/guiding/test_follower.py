@@ -148,7 +148,8 @@ def test_it_keeps_its_turn_and_begins_on_the_one_that_lasts():
 
 
 def test_through_the_zenith_the_sensor_rests_and_the_swing_stays_near_the_sun():
-    its, worst_deg, speeds_deg_s = Following(ZENITH_UTC_S - 300).begun(), 0.0, []
+    under_it = nipc(site={"latitude_deg": NIPC.site.latitude_deg + 0.05})
+    its, worst_deg, speeds_deg_s = Following(ZENITH_UTC_S - 300, under_it).begun(), 0.0, []
     for _ in range(150):
         before_deg, updates = its.follower.target[0], its.guide.update.call_count
         its.tick(4, sun_moves=True)
@@ -159,6 +160,6 @@ def test_through_the_zenith_the_sensor_rests_and_the_swing_stays_near_the_sun():
         overhead = from_zenith_deg < (1.0083 if its.utc_s < ZENITH_UTC_S else 1.1083)
         assert (its.guide.update.call_count == updates) == overhead
         assert (its.sent == (target, (0, 0))) == overhead
-    assert 2.5 < sorted(speeds_deg_s)[-3] <= 3  # Its two ends meet the path between samples.
+    assert 2.9 < max(speeds_deg_s) <= 3
     assert 0.001 < worst_deg < 0.06
     assert (its.guide.rest.call_count, its.guide.trim.unlock.call_count) == (2, 2)

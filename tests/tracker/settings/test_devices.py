@@ -70,7 +70,10 @@ def test_encoder_periods(tmp_path, encoder, period_deg):
 @pytest.mark.parametrize(
     ("changes", "why"),
     [
-        ({"sensors": {"cell_temp": [MODBUS | {"bus": "encoders"}]}}, r"temp\[1\].*of their own"),
+        (
+            {"sensors": {"cell_temp": [MODBUS | {"bus": "encoders"}]}},
+            r"temp\[1\].*a bus of its own",
+        ),
         ({"azimuth": {"encoder": AMT21 | {"address": 0x58}}}, "very same value"),
         ({"sensors": {"cell_temp": [MODBUS, MODBUS]}}, r"cell_temp\[2\].*very same value"),
     ],

@@ -28,7 +28,7 @@ def alarm(pin, **tables):
         ({"limits": {"wind_stow_m_s": 8}}, "limits.wind_calm_m_s", 6),
         ({"receiver": {"damage_c": 78}}, "limits.cell_trip_c", 75),
         ({"receiver": {"damage_c": 60, "working_c": 40}}, "limits.coolant_trip_c", 50),
-        ({"sensors": {"cell_temp": [*map(ds18b20, range(6))]}}, "limits.temp_age_max_s", 9.8),
+        ({"sensors": {"cell_temp": [*map(ds18b20, range(6))]}}, "limits.temp_age_max_s", 11.0),
     ],
 )
 def test_a_default_gives_way_to_what_the_user_set(tables, key, value):
