@@ -10,7 +10,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test rules mutate lint format docs campaign summer pause-test kill-test tutorial
 .PHONY: install-test vm-test systemd-analyze bench accuracy days chromium constraints clean
-.PHONY: system-tools mitsuba mosquitto home-assistant home-assistant-constraints
+.PHONY: evidence system-tools mitsuba mosquitto home-assistant home-assistant-constraints
 
 run: .venv/run.stamp  ## Start the demo; options go in ARGS="--port 8081"
 	$(BIN)/sunward demo $(ARGS)
@@ -43,6 +43,9 @@ format: .venv/dev.stamp
 
 docs: .venv/dev.stamp  ## Renew the parts of the manual that come from the code
 	$(BIN)/python -m tests.docs.generate
+
+evidence: .venv/dev.stamp  ## Every long run, with one line for each; ARGS="days summer" runs those
+	$(BIN)/python -m tests.long_runs.evidence $(ARGS)
 
 campaign: .venv/dev.stamp  ## Random faults; ARGS="--profile dish --runs 500" or "--replay SEED"
 	$(BIN)/python -m tests.long_runs.campaign $(ARGS)

@@ -9,7 +9,9 @@ from typer import Option
 from api.cli import inputs
 from api.cli.common import Json, moved_site, print_json, within
 from api.cli.tables import print_table
+from api.cli.weather_options import NO_OPTIONS, with_weather_options
 from api.errors import InputError
+from sim.weather.options import ReadOptions
 
 if TYPE_CHECKING:
     from sim.runs.energy import Totals
@@ -31,6 +33,7 @@ COLUMNS = {
 HOURS = "Hours count only while the sun is high enough to be tracked."
 
 
+@with_weather_options
 def energy_yield(
     weather: Annotated[Path, Option(help="A weather file.")],
     profile: inputs.Profile = None,
@@ -38,15 +41,7 @@ def energy_yield(
     lat: inputs.Lat = None,
     lon: inputs.Lon = None,
     alt: inputs.Alt = None,
-    weather_column: inputs.WeatherColumns = None,
-    weather_unit: inputs.WeatherUnits = None,
-    weather_utc_offset: inputs.WeatherOffset = None,
-    weather_time_zone: inputs.WeatherZone = None,
-    weather_stamp: inputs.WeatherStamp = None,
-    weather_year: inputs.WeatherYear = None,
-    weather_dates: inputs.WeatherDates = None,
-    weather_encoding: inputs.WeatherEncoding = None,
-    weather_sheet: inputs.WeatherSheet = None,
+    weather_options: ReadOptions = NO_OPTIONS,
     gust_factor: Annotated[
         float,
         Option(help="Multiplies the wind, to count stows in gusts. Use 1.5 for hourly means."),
@@ -57,18 +52,7 @@ def energy_yield(
     """Add up a plant's electricity, heat and lost hours over a weather file, by month."""
     settings = inputs.chosen_settings(profile, config)
     within("--gust-factor", gust_factor, 1, 3)
-    options = inputs.read_options(
-        weather_column,
-        weather_unit,
-        weather_utc_offset,
-        weather_time_zone,
-        weather_stamp,
-        weather_year,
-        weather_dates,
-        weather_encoding,
-        weather_sheet,
-    )
-    file = inputs.read_weather(weather, options)
+    file = inputs.read_weather(weather, weather_options)
     inputs.refuse_to_overwrite("--plot", plot, weather, config)
     site = moved_site(file.site or settings.site, lat, lon, alt)
     record = file.record(site)

@@ -2,14 +2,14 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from api.cli.common import LAT_HELP, LON_HELP
 from api.config.tables import Config
 from api.errors import InputError
-from sim.weather.options import DateOrder, ReadOptions
+from sim.weather.options import ReadOptions
 from tracker.settings.file import Table, from_table, read_file
 from tracker.sky.site import Site
 
@@ -31,30 +31,6 @@ Lat = Annotated[
 ]
 Lon = Annotated[str | None, Option(metavar="DEGREES", help=LON_HELP)]
 Alt = Annotated[float | None, Option(help="In metres.")]
-WeatherColumns = Annotated[
-    list[str] | None, Option(metavar="FIELD=NAME", help="Name a column of the file.")
-]
-WeatherUnits = Annotated[
-    list[str] | None, Option(metavar="FIELD=UNIT", help="Such as wind_speed=km/h.")
-]
-WeatherOffset = Annotated[
-    float | None, Option(metavar="HOURS", help="For times that have no offset.")
-]
-WeatherZone = Annotated[
-    str | None,
-    Option(metavar="NAME", help="For a clock that follows daylight saving, such as Europe/Madrid."),
-]
-WeatherStamp = Annotated[
-    str | None,
-    Option(
-        metavar="WORD",
-        help="What a row's time is: an instant, or the start, middle or end of a mean.",
-    ),
-]
-WeatherYear = Annotated[int | None, Option(metavar="YEAR", help="For dates that have none.")]
-WeatherSheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")]
-WeatherDates = Annotated[str | None, Option(metavar="day-first|month-first")]
-WeatherEncoding = Annotated[str | None, Option(metavar="NAME", help="Such as cp1252.")]
 Plot = Annotated[Path | None, Option(help="Write a plot to this HTML file.")]
 
 
@@ -76,37 +52,6 @@ def _chosen(profile: str | None, config: Path | None) -> tuple[Config, Table]:
         return read_file(Config, config)
     table = {"profile": "nipc" if profile is None else profile}
     return from_table(Config, table), table
-
-
-def read_options(
-    columns: list[str] | None,
-    units: list[str] | None,
-    utc_offset_h: float | None,
-    time_zone: str | None,
-    stamp: str | None,
-    year: int | None,
-    dates: str | None,
-    encoding: str | None,
-    sheet: str | None,
-) -> ReadOptions:
-    return ReadOptions(
-        columns=_pairs("--weather-column", columns, "FIELD=NAME, such as dni=Beam"),
-        units=_pairs("--weather-unit", units, "FIELD=UNIT, such as wind_speed=km/h"),
-        utc_offset_h=utc_offset_h,
-        time_zone=time_zone,
-        stamp=stamp,
-        year=year,
-        date_order=cast(DateOrder | None, dates),
-        encoding=encoding,
-        sheet=sheet,
-    )
-
-
-def _pairs(option: str, pairs: list[str] | None, form: str) -> dict[str, str]:
-    for pair in pairs or ():
-        if "=" not in pair:
-            raise InputError(f"{option} {pair!r} must be {form}")
-    return dict(pair.split("=", 1) for pair in pairs or ())
 
 
 def read_weather(path: Path, options: ReadOptions) -> "WeatherFile":

@@ -37,14 +37,14 @@ class Report:
             Linear(plant) if isinstance(plant, LinearPlant) else model_of(plant)
         ).optics
         tracer, sun = study.checked_tracer(optics), above(error_deg)
-        self._tables = tables = study.fine_tables(optics)
+        self._tables = tables = study.fine_tables(tracer)
         self._map = flux_map(tracer, sun, MAP_PIXELS, MAP_RAYS_PER_PIXEL)
         self._light, self._shift_m = tables.traced(sun), beam(tracer, sun).shift_m
         self._cost = study.cost(tables)
         # The NIPC's study tested one cell, so this shows what two likely arrays would give.
         self._arrays = {}
         if isinstance(plant, NipcPlant) and plant.cells == 1:
-            self._arrays = study.likely_arrays(optics)
+            self._arrays = study.likely_arrays(tracer)
         self._off_sun = [study.off_sun(tracer, each) for each in OFF_SUN_DEG]
         self._shield = study.shield(tracer, settings)
         self._tube = (

@@ -20,8 +20,10 @@ from api.cli.common import (
     print_plant_notes,
     within,
 )
+from api.cli.weather_options import NO_OPTIONS, with_weather_options
 from api.daemon.lock import sole_controller
 from api.errors import InputError
+from sim.weather.options import ReadOptions
 from sim.world.faults import parse_fault
 from sim.world.upsets import upsets
 from tracker.pointing.records import PointingError
@@ -33,6 +35,7 @@ class MountKind(StrEnum):
     ROUGH = "rough"
 
 
+@with_weather_options
 def simulate(
     profile: inputs.Profile = None,
     config: inputs.OwnConfig = None,
@@ -58,15 +61,7 @@ def simulate(
     weather: Annotated[
         Path | None, Option(help="A weather file. Default: clear sky, 30 °C, 2 m/s.")
     ] = None,
-    weather_column: inputs.WeatherColumns = None,
-    weather_unit: inputs.WeatherUnits = None,
-    weather_utc_offset: inputs.WeatherOffset = None,
-    weather_time_zone: inputs.WeatherZone = None,
-    weather_stamp: inputs.WeatherStamp = None,
-    weather_year: inputs.WeatherYear = None,
-    weather_dates: inputs.WeatherDates = None,
-    weather_encoding: inputs.WeatherEncoding = None,
-    weather_sheet: inputs.WeatherSheet = None,
+    weather_options: ReadOptions = NO_OPTIONS,
     mount: Annotated[MountKind, Option(help="The simulated mount.")] = MountKind.IDEAL,
     seed: Annotated[int, Option(help="The same seed gives the same mount and run.")] = 0,
     no_sun_sensor: Annotated[
@@ -102,18 +97,7 @@ def simulate(
     for late in (each for each in faults if each.start_s >= duration_s):
         print(f"Note: {late.name}@{late.start_s:g} is after the end of the run.", file=sys.stderr)
     faults += upsets(upsets_per_day, duration_s, seed)
-    options = inputs.read_options(
-        weather_column,
-        weather_unit,
-        weather_utc_offset,
-        weather_time_zone,
-        weather_stamp,
-        weather_year,
-        weather_dates,
-        weather_encoding,
-        weather_sheet,
-    )
-    weather_file = inputs.read_weather(weather, options) if weather else None
+    weather_file = inputs.read_weather(weather, weather_options) if weather else None
     site = moved_site((weather_file and weather_file.site) or settings.site, lat, lon, alt)
     start_utc_s = parse_time("--start", start) if start else mid_morning_utc_s(site)
     if weather_file and not (start or weather_file.typical_year):

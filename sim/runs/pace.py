@@ -35,7 +35,7 @@ class Pace:
         ]
         self._seen: object = None
         self._busy_until_s = 0.0
-        self._then_s, self._then_c = -1.0, self._temps_c()
+        self._then = -1.0, self._temps_c()
 
     def stride_s(
         self, motors: Sequence[Motor], condition: object, waits: bool, wind_stowed: bool
@@ -50,10 +50,11 @@ class Pace:
         on_sun = world.pointing_error_deg < self._settings.tracking.off_sun_deg
         stride_s = LIT_STRIDE_S if on_sun else DARK_STRIDE_S
         fault_is_near = world.faults.next_change_s <= world.elapsed_s + stride_s
+        then, self._then = self._then, (world.elapsed_s, self._temps_c())
         if (
-            self._crosses_a_sentinel(stride_s)
-            or world.elapsed_s < self._busy_until_s
+            world.elapsed_s < self._busy_until_s
             or fault_is_near
+            or self._crosses_a_sentinel(stride_s, *then)
             or self._near_a_limit(stride_s, wind_stowed)
         ):
             return 0
@@ -62,14 +63,11 @@ class Pace:
     def _temps_c(self) -> tuple[float, ...]:
         return *self._world.receiver.sensed_c, self._world.receiver.coolant_c
 
-    def _crosses_a_sentinel(self, stride_s: float) -> bool:
-        """A reading such as 0 °C is believed only if the one before it was near."""
-        now_s, temps_c = self._world.elapsed_s, self._temps_c()
-        strides = stride_s / (now_s - self._then_s)
-        steps_k = [
-            abs(now - then) * strides for now, then in zip(temps_c, self._then_c, strict=True)
-        ]
-        self._then_s, self._then_c = now_s, temps_c
+    def _crosses_a_sentinel(self, stride_s: float, then_s: float, then_c: Sequence[float]) -> bool:
+        """Whether a stride could jump to a reading such as 0 °C, which is then not believed."""
+        now_s, temps_c = self._then
+        strides = stride_s / (now_s - then_s)
+        steps_k = [abs(now - then) * strides for now, then in zip(temps_c, then_c, strict=True)]
         return any(
             step_k + NEAR_K > SENTINEL_APPROACH and abs(temp_c - sentinel_c) < 2 * step_k + NEAR_K
             for temp_c, step_k in zip(temps_c, steps_k, strict=True)

@@ -5,7 +5,7 @@ import time
 from array import array
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy
 
@@ -96,9 +96,10 @@ class Tally:
         self._first_trip = now.trips[0].name if now.trips else waits
 
     def _withdraw(self, name: str) -> None:
-        """Another cause has explained this trip after all."""
+        """Keep a trip that another cause has explained after all, but only as a warning."""
         record = next(each for each in reversed(self.trips) if each.name == name)
         self.trips.remove(record)
+        self.warnings.append(replace(record, message=f"Withdrawn: {record.message}"))
         if record in self.person_needed:
             self.person_needed.remove(record)
         del self._causes[name]

@@ -31,10 +31,6 @@ class Spectrum(NamedTuple):
         return left
 
 
-def one_colour(wavelength_um: float) -> Spectrum:
-    return Spectrum(np.array([wavelength_um]), np.ones(1))
-
-
 @cache
 def sunlight() -> Spectrum:
     """The energy of the direct AM1.5 spectrum of ASTM G173."""

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sim.plants.cells import Wiring
 from sim.plants.optics import Optics
 from sim.tracer.beam import above, beam, peak_suns, refuse_impossible
 from sim.tracer.tables import LightTables
@@ -49,19 +50,19 @@ def checked_tracer(optics: Optics) -> Tracer:
     return tracer
 
 
-def fine_tables(optics: Optics) -> LightTables:
+def fine_tables(tracer: Tracer, wiring: Wiring | None = None) -> LightTables:
     # Each ray costs more if it must look for a neighbour in its way.
-    obstructed = optics.flaws.shading or optics.flaws.blocking
-    return LightTables(optics, CURVE_RAYS // (3 if obstructed else 1))
+    obstructed = tracer.optics.flaws.shading or tracer.optics.flaws.blocking
+    return LightTables(tracer, CURVE_RAYS // (3 if obstructed else 1), wiring)
 
 
-def likely_arrays(optics: Optics) -> dict[str, LightTables]:
+def likely_arrays(tracer: Tracer) -> dict[str, LightTables]:
     """The same light on 100 cells in series. Those that could not work are left out."""
     arrays = {}
     for name, bypassed in (("100 in series", False), ("100 with bypass diodes", True)):
-        wiring = optics.wiring._replace(cells=100, bypassed=bypassed)
+        wiring = tracer.optics.wiring._replace(cells=100, bypassed=bypassed)
         with suppress(SettingsError):
-            arrays[name] = fine_tables(optics._replace(wiring=wiring))
+            arrays[name] = fine_tables(tracer, wiring)
     return arrays
 
 

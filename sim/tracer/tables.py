@@ -3,6 +3,7 @@
 from functools import lru_cache
 from math import ceil
 
+from sim.plants.cells import Wiring
 from sim.plants.light import DARK, Light
 from sim.plants.optical_axis import Vector
 from sim.plants.optics import Optics
@@ -24,14 +25,14 @@ WIRING_LEAST = 0.1
 
 
 class LightTables:
-    """An entry is traced when it is first needed, always with the same rays.
+    """The light by pointing error. An entry is traced when first needed, with the same rays.
 
     The mirrors are taken to be symmetric, left and right, and up and down.
     """
 
-    def __init__(self, optics: Optics, rays: int = RAYS) -> None:
-        self.tracer = Tracer(optics)
-        self._optics = optics
+    def __init__(self, tracer: Tracer, rays: int = RAYS, wiring: Wiring | None = None) -> None:
+        self.tracer = tracer
+        self._optics = optics = tracer.optics._replace(wiring=wiring or tracer.optics.wiring)
         (width_m, height_m), (across, up) = optics.cells_m, optics.wiring.modules
         columns, rows = self._grid = grid(optics.wiring.cells, (width_m / across, height_m / up))
         columns, rows = across * columns, up * rows
@@ -115,4 +116,6 @@ class LightTables:
         return light
 
 
-light_tables = lru_cache(maxsize=8)(LightTables)
+@lru_cache(maxsize=8)
+def light_tables(optics: Optics) -> LightTables:
+    return LightTables(Tracer(optics))

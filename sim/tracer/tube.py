@@ -54,7 +54,7 @@ def reflectance(cos_in: Floats, cos_out: Floats, ratio: float) -> Floats:
 
 def trace_tube(tube: Tube, spectrum: Spectrum, strips: int = STRIPS) -> Passage:
     outer_m = tube.radius_m + GLASS_M
-    wall = _Wall(tube, np.arcsin((np.arange(RAYS) + 0.5) / RAYS * 2 - 1))
+    wall = Wall(tube, np.arcsin((np.arange(RAYS) + 0.5) / RAYS * 2 - 1))
     # Where each ray enters the liquid, as an angle from the top, and how far it has been bent.
     place_rad = wall.outside_rad - wall.entered_rad + wall.inside_rad
     bent_rad = place_rad - wall.liquid_rad
@@ -74,19 +74,7 @@ def trace_tube(tube: Tube, spectrum: Spectrum, strips: int = STRIPS) -> Passage:
     )
 
 
-def one_ray(tube: Tube, spectrum: Spectrum, angle_rad: Floats) -> Floats:
-    """The study's shortcut, in which every ray has the same way through the liquid."""
-    left = spectrum.after_water(np.array([np.sqrt(2) * tube.radius_m]))
-    passes: Floats = _Wall(tube, angle_rad).passes * left
-    return passes
-
-
-def window_passes(liquid_index: float) -> float:
-    """A flat window in front of the liquid passes what the top of a tube does."""
-    return float(_Wall(Tube(1.0, 0.0, liquid_index), np.zeros(1)).passes[0])
-
-
-class _Wall:
+class Wall:
     """The tube's glass, for rays that meet it at `outside_rad`. Light bounces between its faces."""
 
     def __init__(self, tube: Tube, outside_rad: Floats) -> None:

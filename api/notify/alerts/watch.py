@@ -97,7 +97,9 @@ class Watch:
         told = self._record.told
         # After a restart, a trip that still holds the dish back may go by this name.
         if "long-wait" in present:
-            present = {*present, *told}
+            present = present | {
+                key for key in told if key in CAUSES and CAUSES[key].response is not WARN
+            }
         self._gone_mono_s = {
             key: self._gone_mono_s.get(key, now_mono_s) for key in told if key not in present
         }

@@ -49,13 +49,14 @@ def test_frost_shows_among_the_warnings(sunward, tmp_path):
     assert [warning["name"] for warning in sunward(line).json["warnings"]] == ["freeze"]
 
 
-def test_a_trip_that_a_late_ups_explains_is_not_listed(sunward):
+def test_a_trip_that_a_late_ups_explains_is_only_a_warning(sunward):
     faults = "--fault pump-stop@100+30 --fault mains-loss@101.5+28.5"
     found = sunward(f"simulate {MORNING} --hours 0.04 --fast {faults} --json").json
     assert ([trip["name"] for trip in found["trips"]], found["person_needed"]) == (
         ["mains-lost"],
         [],
     )
+    assert found["warnings"][0]["message"].startswith("Withdrawn: Coolant flow")
 
 
 def test_it_says_why_a_dish_with_unsafe_settings_waits(sunward, tmp_path):

@@ -5,7 +5,7 @@ import sys
 import numpy as np
 
 from sim.tracer.beam import above, beam
-from sim.tracer.spectrum import one_colour
+from sim.tracer.spectrum import Spectrum
 from sim.tracer.trace import Tracer, Window
 from sim.tracer.tube import Tube, trace_tube
 from tests.long_runs.bench.figure import Figure
@@ -36,7 +36,7 @@ def nipc():
 
 
 def tube():
-    ours = trace_tube(Tube(0.027, 0.05, 1.333), one_colour(0.55)).on_plate
+    ours = trace_tube(Tube(0.027, 0.05, 1.333), Spectrum(np.array([0.55]), np.ones(1))).on_plate
     theirs = scenes.tube_on_plate(len(ours), batches=4)
     yield Figure("Tube: worst strip of 5 mm", 100 * np.abs(ours / theirs - 1).max(), "%", at_most=3)
     yield Figure("Tube: all the light", 100 * abs(ours.sum() / theirs.sum() - 1), "%", at_most=3)

@@ -16,7 +16,7 @@ from sim.tracer.beam import EDGE_SHARE, TOP_SHARE, FluxMap, above, beam, peak_su
 from sim.tracer.strings import best_load
 from sim.tracer.tables import LightTables
 from sim.tracer.trace import Tracer, Window
-from sim.tracer.tube import LIQUID_INDEX, Tube, one_ray, trace_tube, window_passes
+from sim.tracer.tube import LIQUID_INDEX, Tube, Wall, trace_tube
 from tests.support import ROOT, settings_with
 
 ON_SUN = (0.0, 0.0)
@@ -133,7 +133,7 @@ def image_targets():
 
 
 def error_targets():
-    tables = LightTables(optics_of("nipc"))
+    tables = LightTables(Tracer(optics_of("nipc")))
     tracer, suns, at = (
         tables.tracer,
         [above(each) for each in ERRORS_DEG],
@@ -181,7 +181,7 @@ def wiring_targets():
         ("the same, each bypassed", {}, "0.90, 0.83, 0.82, 0.71, 0.50"),
         ("8 by 8 cells in series", small, "1.00, 0.99, 0.91, 0.51, 0"),
     ):
-        tables = LightTables(optics_of("nipc", **{"cells": 100} | plant), rays=160_000)
+        tables = LightTables(Tracer(optics_of("nipc", **{"cells": 100} | plant)), rays=160_000)
         ours = [
             tables.wiring_share * tables.traced(above(each)).power for each in WIRING_ERRORS_DEG
         ]
@@ -210,11 +210,22 @@ def module_targets():
     )
 
 
+def one_ray(tube, colours, angle_rad):
+    """The study's shortcut, in which every ray has the same way through the liquid."""
+    left = colours.after_water(np.array([np.sqrt(2) * tube.radius_m]))
+    return Wall(tube, angle_rad).passes * left
+
+
+def window_passes(liquid_index):
+    """A flat window in front of the liquid passes what the top of a tube does."""
+    return float(Wall(Tube(1.0, 0.0, liquid_index), np.zeros(1)).passes[0])
+
+
 def tube_targets():
     sunlight, photons, green = (
         spectrum.sunlight(),
         spectrum.silicon_photons(),
-        spectrum.one_colour(0.55),
+        spectrum.Spectrum(np.array([0.55]), np.ones(1)),
     )
     evenly_rad = np.radians(np.arange(0.25, 90, 0.5))
     visible = spectrum.Spectrum(np.array([0.4, 0.55, 0.7]), np.full(3, 1 / 3))

@@ -103,7 +103,7 @@ def own_plants():
     ],
 )
 def test_the_dark_angles_of_the_budget_are_dark_when_traced(optics):
-    tables, corner_tan = LightTables(optics), tan(radians(optics.dark_deg))
+    tables, corner_tan = LightTables(Tracer(optics)), tan(radians(optics.dark_deg))
     suns = [(corner_tan * sin(bearing), corner_tan * cos(bearing)) for bearing in (0.4, 0.8, 1.2)]
     for sun in (*suns, above(optics.dark_by_elevation_deg)):
         assert tables.traced(sun).on_cells < DARK_FRACTION

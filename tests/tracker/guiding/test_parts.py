@@ -103,9 +103,9 @@ def test_a_scan_with_no_single_top_finds_nothing(output):
 
 def test_a_reading_of_exactly_half_is_on_the_top():
     def output(x, y):
-        return {0: 1, 0.5: 0.5, 1: 0.5}.get(y if x == 0.375 else x, 0)
+        return {0: 1, 0.5: 0.5, 1: 0.5}.get(round(y if 0.3 < x < 0.4 else x, 6), 0)
 
-    assert Walk(excursions.scan, output, 3).found == (0.375, 0.375)
+    assert Walk(excursions.scan, output, 3).found == pytest.approx((0.375, 0.375))
 
 
 @pytest.mark.parametrize(

@@ -64,6 +64,12 @@ def test_a_dish_that_stays_too_warm_over_a_restart_is_not_called_well():
     assert not story.lit
 
 
+def test_a_long_wait_does_not_hold_back_the_end_of_a_warning():
+    owner, waits = Owner(alerts={"lasting_s": 60}), cause("long-wait")
+    assert len(owner.sees(status_with(waits, cause("dni-sensor")), 100)) == 2
+    assert owner.sees(status_with(waits), 100) == ["dni-sensor cleared"]
+
+
 def test_a_windy_or_hot_hour_is_no_news_but_a_lost_clock_is():
     status = status_with(cause("wind"), cause("cell-margin"), cause("clock-untrusted"))
     assert Owner().sees(status, HOUR_S) == ["clock-untrusted lasts"]
