@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from stepper.drives.motor import Motor
@@ -14,7 +14,10 @@ from stepper.drives.ramp import Ramp
 from tests.tracker.devices.support import axis_settings
 
 SPEED, ACCEL = 1600, 3200
-quick = settings(max_examples=60, derandomize=True, deadline=None, database=None)
+# Shrinking a failed example would take minutes for each mutant.
+quick = settings(
+    max_examples=60, derandomize=True, deadline=None, database=None, phases=[Phase.generate]
+)
 orders = st.lists(
     st.tuples(st.integers(-1500, 1500) | st.sampled_from(["halt"]), st.integers(0, 90)),
     min_size=1,
@@ -163,3 +166,31 @@ def test_a_motor_wakes_its_pulse_source_only_for_a_new_target():
     motor.advance(0.25)
     motor.send(Order(200))
     assert woken == [500, 300]
+
+
+@pytest.mark.parametrize(("speed_share", "restart_steps_s"), [(1, 320), (0.25, 160)])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_held_up_motor_restarts_at_a_rate_that_needs_no_ramp(speed_share, restart_steps_s, sign):
+    motor = Motor(axis_settings(), lambda steps: None)
+    motor.send(Order(sign * 10_000, speed_share))
+    motor.advance(1)
+    steps = motor.report().steps
+    motor.held_up(0.1)
+    assert motor.report() == (steps, sign * restart_steps_s, True, "")
+
+
+@pytest.mark.parametrize("target", [40, -40])
+@pytest.mark.parametrize("accel", [0.4, 30, ACCEL])
+def test_a_ramp_knows_when_its_next_step_is_due(target, accel):
+    ramp, steps = Ramp(100, accel), []
+    assert (ramp.moving, ramp.until_change_s()) == (False, math.inf)
+    ramp.advance(1)
+    ramp.retarget(target)
+    while ramp.moving:
+        before, wait_s = round(ramp.position_steps), ramp.until_change_s()
+        ramp.advance(max(0, wait_s - 1e-7))
+        assert round(ramp.position_steps) == before
+        ramp.advance(2e-7)
+        steps.append(round(ramp.position_steps))
+        assert len(steps) <= 40 + 3  # One waking for each step, and for each phase.
+    assert steps[-1] == target

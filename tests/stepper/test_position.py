@@ -335,3 +335,19 @@ def test_a_coarse_encoder_on_a_shaft_that_stands_and_rocks_is_no_wrong_way(seed)
         reading_deg = random.gauss(10, 4 * COUNT_DEG) + random.uniform(-0.15, 0.15)
         feed.see(reading_deg, 100 + abs(sample % 40 - 20) * 0.36)
     assert (feed.position.state, feed.position.wrong_ways) == ("stalled", set())
+
+
+def test_a_sample_weighs_by_the_time_since_the_one_before():
+    feed = at_10().see(10, times=100).see(10.06, after_s=0.3)
+    assert feed.position.angle_deg == pytest.approx(10.006)
+
+
+def test_with_nothing_remembered_the_turn_is_the_one_nearest_to_the_middle():
+    feed = Feed(min_deg=200, max_deg=540).see(170, times=3)
+    assert (feed.position.angle_deg, feed.position.turn) == (530, Turn.KNOWN)
+
+
+@pytest.mark.parametrize("stuck_deg", [76, 95])
+def test_an_axis_that_lost_steps_unseen_is_somewhere_along_its_way(stuck_deg):
+    feed = Feed(70, encoder=geared(10)).see(70 % 36, times=12).see(NAN, after_s=3)
+    assert feed.see(stuck_deg % 36, 33, times=4).position.angle_deg == pytest.approx(stuck_deg)

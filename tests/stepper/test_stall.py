@@ -93,3 +93,10 @@ def test_only_one_test_move_is_made_at_a_time(state, probes, insists, tested):
     assert (recovery.insist(100), recovery.share) == (insists, 0.2 if insists else share)
     recovery = in_state(state)
     assert (recovery.test(), recovery.state) == tested
+
+
+def test_a_stall_at_the_lowest_speed_is_final():
+    recovery = in_state("retrying")
+    recovery.judge(Lag.BEGAN, 0.45, 101)
+    assert seen(recovery) == ("retrying", 0.2)
+    assert (recovery.judge(Lag.BEGAN, 0.2, 102), seen(recovery)) == (False, ("stuck", 1))

@@ -117,3 +117,11 @@ def test_a_pause_counts_as_a_quarter_of_a_second():
 @pytest.mark.parametrize("steps", [7, 8])
 def test_what_the_drive_reports_counts_at_once(steps):
     assert Drive().run(1, steps=steps, problem="a pulse failed") == "a pulse failed"
+
+
+def test_a_slow_drive_gets_the_time_that_its_first_step_takes():
+    watch, problems = ProgressWatch(settings(accel_deg_s2=1 / 32), 0, START_S), []
+    for tick in range(1, 12):
+        watch.update(Order(20), Report(0, 0, True), START_S + tick / 4)
+        problems.append(watch.problem)
+    assert problems == [""] * 10 + [IDLE]

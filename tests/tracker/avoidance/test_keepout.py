@@ -4,7 +4,7 @@ import itertools
 import math
 
 import pytest
-from hypothesis import assume, given
+from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 
 from tests.tracker.avoidance.zone import CONE, LINE, ROOM, room
@@ -24,6 +24,8 @@ from tracker.sky.geometry import (
 )
 from tracker.sky.rough_sun import rough_sun
 
+# Shrinking a failed example would take minutes for each mutant.
+quick = settings(derandomize=True, deadline=None, database=None, phases=[Phase.generate])
 poses = st.builds(Pose, st.floats(-119, 299), st.floats(-4, 91))
 suns = st.builds(Pose, st.floats(0, 360), st.floats(0, 90))
 
@@ -34,6 +36,7 @@ def box(start, end, count=24):
         yield Pose(start[0] + across * (end[0] - start[0]), start[1] + up * (end[1] - start[1]))
 
 
+@quick
 @given(poses, poses, suns)
 def test_closest_approach_is_the_least_over_the_box(start, end, sun):
     sampled_deg = min(separation_deg(pose, sun) for pose in box(start, end))
@@ -44,6 +47,7 @@ def test_closest_approach_is_the_least_over_the_box(start, end, sun):
 
 
 @pytest.mark.parametrize("keep", [CONE, LINE], ids=["cone", "line"])
+@quick
 @given(start=poses, goal=poses, sun=suns)
 def test_no_part_of_a_route_enters_the_zone(keep, start, goal, sun):
     assume(min(keep.clearance_deg(end, [sun]) for end in (start, goal)) >= keep.rest_deg)
@@ -56,6 +60,7 @@ def test_no_part_of_a_route_enters_the_zone(keep, start, goal, sun):
         assert min(keep.clearance_deg(pose, [sun]) for pose in box(*leg, 12)) >= keep.escape_deg
 
 
+@quick
 @given(st.floats(-119, 299), st.floats(0, 90))
 def test_an_escape_from_dead_on_is_short_and_uses_both_axes(azimuth_deg, elevation_deg):
     here = Pose(azimuth_deg, elevation_deg)
@@ -94,10 +99,10 @@ def test_the_nearest_turn_within_the_travel(bearing, near, low, high, expected):
 
 @pytest.mark.parametrize("latitude_deg", [-90, -35, -3, 0, 3, 23, 69, 90])
 def test_the_blind_places_are_far_from_the_sun_all_year(latitude_deg):
-    settings = nipc(site={"latitude_deg": latitude_deg})
-    places, here = RestingPlaces(settings, KeepOut.from_settings(settings)), Pose(90, 45)
+    its = nipc(site={"latitude_deg": latitude_deg})
+    places, here = RestingPlaces(its, KeepOut.from_settings(its)), Pose(90, 45)
     blind = places.park(here, blind=True) + places.stow(here, here, blind=True)
-    year = [rough_sun(settings.site, 1.8e9 + step * 81_000) for step in range(390)]
+    year = [rough_sun(its.site, 1.8e9 + step * 81_000) for step in range(390)]
     assert min(CONE.clearance_deg(place, year) for place in blind) >= CONE.rest_deg
 
 
@@ -106,14 +111,14 @@ def test_the_blind_places_are_far_from_the_sun_all_year(latitude_deg):
 def test_the_zone_leaves_room_to_brake(fast, speed_deg_s, edge_deg):
     axes = {name: {"speed_deg_s": 0.5, "accel_deg_s2": 4} for name in ("azimuth", "elevation")}
     axes[fast]["speed_deg_s"] = speed_deg_s
-    settings = nipc(
+    its = nipc(
         **axes,
         tracking={"off_sun_deg": 10},
         receiver={"dark_deg": 3, "line_half_length_deg": 20},
         site={"latitude_deg": 7},
     )
     edges_deg = (edge_deg + gap_deg for gap_deg in (0, 0.5, 2, 4))
-    assert KeepOut.from_settings(settings) == (3, *edges_deg, 20, 7)
+    assert KeepOut.from_settings(its) == (3, *edges_deg, 20, 7)
 
 
 def test_a_move_takes_as_long_as_its_slower_axis():
@@ -129,6 +134,7 @@ def test_a_leg_may_touch_the_zone():
     assert not CONE.leg_is_clear(start, end, [Pose(0, 0), sun], by_deg + 0.01)
 
 
+@quick
 @given(poses, suns)
 def test_a_lines_clearance_is_the_suns_angle_across_it_or_past_its_end(pose, sun):
     ahead, right, up = (

@@ -107,3 +107,9 @@ def test_with_no_way_to_any_goal_it_stays_where_it_is():
     reviewed(Pose(121, 40), SUN, navigator=navigator)
     reviewed(Pose(121.1, 40), SUN, navigator=navigator)
     assert (navigator.goal, navigator.waypoint(EAST)) == (None, (121, 40))
+
+
+def test_a_plan_that_is_forgotten_is_made_anew_even_in_an_escape():
+    navigator = reviewed(SUN, NORTH)
+    navigator.forget()
+    assert reviewed(above(13), above(30), navigator=navigator).goal == above(30)

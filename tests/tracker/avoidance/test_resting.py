@@ -122,3 +122,12 @@ def test_the_ends_of_the_travel(pose, reachable, can_face):
     short, pose = places(azimuth=(-50, 50)), Pose(*pose)
     assert (short.reachable(pose), short.can_face(pose)) == (reachable, can_face)
     assert (short.within_travel(pose) == pose) == reachable
+
+
+def test_a_blind_stow_with_no_good_place_goes_to_the_refuge_alone():
+    narrow = places(0, (79, 101))
+    assert narrow.stow(HERE, SUN, blind=True) == [narrow.refuge]
+
+
+def test_the_search_for_a_refuge_covers_the_elevations():
+    assert places(40, (69, 91)).refuge == (70, 70)

@@ -119,3 +119,23 @@ def test_a_line_is_passed_where_its_light_falls_beyond_the_end(azimuth, corner_d
 
 def test_a_long_line_walls_off_the_pocket_above_the_sun():
     assert route((180, 5), (180, 80), keep=LINE) is None
+
+
+def test_at_the_end_of_its_travel_an_axis_leaves_inward():
+    level = room(azimuth=(0, 180, 3), elevation=(50, 50, 3))
+    assert heading(NOON, room=level) == (-1, 0)
+    assert heading(Pose(0, 50), room=level) == (1, 0)
+
+
+def test_an_axis_that_is_held_to_one_side_stays_while_the_other_leaves():
+    assert heading(Pose(0, 40), Pose(4, 40), room(azimuth=(0, 180, 3)))[0] == 0
+    assert heading(Pose(180, 0), Pose(180, 4), room(elevation=(0, 90, 3)))[1] == 0
+
+
+def test_a_line_leaves_below_whichever_way_the_dish_faces():
+    start = Pose(60, 50.25)
+    assert heading(start, Pose(60, 50), room(azimuth=(60, 60, 3)), LINE) == (0, -1)
+
+
+def test_a_route_from_near_the_zone_comes_no_nearer():
+    assert len(route((180, 37.8), (190, 38.6), room=room(elevation=(0, 45, 3)))) > 1

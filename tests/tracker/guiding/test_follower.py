@@ -163,3 +163,17 @@ def test_through_the_zenith_the_sensor_rests_and_the_swing_stays_near_the_sun():
     assert 2.9 < max(speeds_deg_s) <= 3
     assert 0.001 < worst_deg < 0.06
     assert (its.guide.rest.call_count, its.guide.trim.unlock.call_count) == (2, 2)
+
+
+def test_after_a_stop_it_does_not_take_itself_to_be_overhead():
+    its = Following().begun()
+    its.follower.stop()
+    its.tick(0.5)
+    assert (its.guide.rest.call_count, its.guide.trim.unlock.call_count) == (1, 0)
+
+
+def test_a_dish_far_round_its_cables_is_not_unwinding():
+    settings = nipc(azimuth={"min_deg": 300, "max_deg": 600})
+    its = Following(settings=settings, at=Pose(460, 38)).begun()
+    assert its.follower.target[0] == pytest.approx(its.locator.aim[0] + 360)
+    assert [its.tick(0.5), its.tick(1)] == ["", "arrive"]

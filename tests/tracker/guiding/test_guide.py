@@ -312,3 +312,25 @@ def test_in_long_dim_light_a_sound_sensors_earlier_trim_is_recalled(after_s, sus
     its.locator.clear_trim()
     its.signal = 0
     assert its.run(1, every_s=after_s).trim_deg == pytest.approx((int(recalled), 0), abs=0.02)
+
+
+def test_what_a_search_has_found_is_kept_and_shown():
+    its = Guided((4.5, -1))
+    its.interlocks.temperature.coolant = None
+    its.until("searching")
+    its.until("holding")
+    its.guide.begin(its.now_s + 60)
+    assert its.trim_deg == near(4.5, -1)
+    its.power.value = 0.0
+    its.guide.light.check(True, False, 40, its.now_s + 61)
+    assert list(its.guide.light.warnings) == ["far-off"]
+
+
+def test_where_the_dish_stands_beside_its_target_is_not_trimmed():
+    its = Guided()
+    pose = its.locator.aim._replace(azimuth_deg=its.locator.aim[0] - 0.1)
+    its._off_deg = (0.1 * math.cos(math.radians(pose[1])), 0)
+    for _ in range(3):
+        its.now_s += 0.5
+        its.guide.update(pose, True, 0, its.now_s)
+    assert (its.guide.state, its.trim_deg) == ("locked", near(0, 0))

@@ -141,3 +141,9 @@ def test_a_sun_that_was_found_far_off_is_a_warning():
         "far-off": "The sun was found 2.5° from where it was expected, so the dish may come nearer "
         f"to it than it should. {CHECK_ZEROS}"
     }
+
+
+def test_warmth_counts_from_the_coolant_if_that_is_measured():
+    its = Watched()
+    its.coolant.value = its.temperature.hottest_c = 40
+    assert its.after(10) is None

@@ -94,8 +94,17 @@ def test_the_two_sweeps_of_a_scan_must_agree(drift_deg, found):
         lambda x, y: hill(0, 0)(x, y) * (x != 0),
         lambda x, y: hill(0, 0)(x, y) if x else math.nan,
         lambda x, y: 0.5 if abs(x) == 3 else float(x == 0),
+        lambda x, y: hill(0, 0)(x, y) if x < 2.9 else math.nan,
     ],
-    ids=["no far edge", "dark", "a valley", "two tops", "a lost reading", "bright ends"],
+    ids=[
+        "no far edge",
+        "dark",
+        "a valley",
+        "two tops",
+        "a lost reading",
+        "bright ends",
+        "a lost end",
+    ],
 )
 def test_a_scan_with_no_single_top_finds_nothing(output):
     assert Walk(excursions.scan, output, 3).found is None

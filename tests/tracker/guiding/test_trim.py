@@ -193,3 +193,9 @@ def test_nothing_is_recalled_that_was_forgotten_earned_or_never_locked():
         its.trim.clear()
         its.trim.recall(its.pose)
         assert (its.deg, its.trim.earned_deg) == ((0, 0), 0)
+
+
+@pytest.mark.parametrize("jump_deg", [(-1, 0), (0, -1)])
+def test_with_no_leap_to_take_back_a_jump_is_refused(jump_deg):
+    assert not Offers().locked().offer(*jump_deg)
+    assert not Offers().locked(0.4).locked(-0.4).offer(*jump_deg)
