@@ -10,7 +10,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test rules mutate lint format docs campaign summer pause-test kill-test tutorial
 .PHONY: install-test vm-test systemd-analyze bench accuracy days chromium constraints clean
-.PHONY: evidence system-tools mitsuba mosquitto home-assistant home-assistant-constraints
+.PHONY: conduction evidence system-tools mitsuba mosquitto home-assistant home-assistant-constraints
 
 run: .venv/run.stamp  ## Start the demo; options go in ARGS="--port 8081"
 	$(BIN)/sunward demo $(ARGS)
@@ -87,6 +87,9 @@ bench: .venv/mitsuba.stamp mosquitto  ## Speed and memory beside their targets; 
 mitsuba: .venv/mitsuba.stamp  ## Our flux maps beside those of an independent ray tracer
 	$(BIN)/python -m tests.long_runs.mitsuba_check
 
+conduction: .venv/conduction.stamp  ## The heat in a builder's block, beside scikit-fem and the budget
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.long_runs.conduction $(ARGS)
+
 accuracy: .venv/dev.stamp  ## Pointing on ten crooked mounts; ARGS="--seeds 2"
 	$(BIN)/python -m tests.long_runs.accuracy $(ARGS)
 
@@ -125,8 +128,8 @@ constraints:  ## Renew every pinned version; ARGS="--upgrade-package numpy" rene
 	$(PYTHON) -m venv build/uv
 	build/uv/bin/python $(PINNED) uv
 	build/uv/bin/uv pip compile --quiet --universal --no-header --python-version 3.11 \
-		--all-extras --group tools --group mitsuba --output-file constraints.txt pyproject.toml \
-		$(or $(ARGS),--upgrade)
+		--all-extras --group tools --group mitsuba --group conduction \
+		--output-file constraints.txt pyproject.toml $(or $(ARGS),--upgrade)
 
 # Made anew, so that no package stays after its pin has gone. Python 3.11 adds its own setuptools.
 .venv/pip.stamp: constraints.txt
@@ -149,6 +152,10 @@ constraints:  ## Renew every pinned version; ARGS="--upgrade-package numpy" rene
 	@ldconfig -p | grep -q 'libLLVM[-.so]*\(19\|2\)' || [ "$$(id -u)" != 0 ] || \
 		{ apt-get update -qq && apt-get install -qq --no-install-recommends libllvm19; } || true
 	$(INSTALL) --group mitsuba
+	touch $@
+
+.venv/conduction.stamp: .venv/dev.stamp
+	$(INSTALL) --group conduction
 	touch $@
 
 clean:

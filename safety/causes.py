@@ -90,23 +90,32 @@ CAUSES: dict[str, Cause] = {
     "cell-margin": Cause(
         OFF_SUN, 60, "The cells are too warm for the dish to get away if the coolant stopped"
     ),
-    "cell-rising": Cause(OFF_SUN, LATCHES, "A cell sensor rises faster than cooling allows", TRIES),
+    "cell-rising": Cause(
+        OFF_SUN,
+        LATCHES,
+        "A cell sensor rises faster than cooling allows, or does not cool again",
+        TRIES,
+    ),
     "cell-spread": Cause(OFF_SUN, LATCHES, "The cell sensors differ by too much", TRIES),
     "cell-sensor": Cause(OFF_SUN, LATCHES, "No valid reading from a cell sensor", RETURNS),
     "cell-frozen": Cause(OFF_SUN, LATCHES, "A cell sensor does not react to light", TRIES),
     "coolant-hot": Cause(OFF_SUN, LATCHES, "The coolant temperature reached its limit", RESTS),
     "coolant-sensor": Cause(OFF_SUN, LATCHES, "No valid coolant temperature reading", RETURNS),
-    "sensors-disagree": Cause(OFF_SUN, LATCHES, "A cell sensor reads far below the coolant", TRIES),
+    "sensors-disagree": Cause(
+        OFF_SUN, LATCHES, "A cell sensor reads too far below the coolant", TRIES
+    ),
     "coolant-conductive": Cause(OFF_SUN, LATCHES, "The coolant's resistivity is too low", RETURNS),
     "resistivity-sensor": Cause(OFF_SUN, LATCHES, "No valid resistivity reading", RETURNS),
     "shutter": Cause(
         OFF_SUN, LATCHES, "The shutter does not close in time, or does not open", TRIES
     ),
+    "shutter-burnt": Cause(OFF_SUN, LATCHES, "The closed shutter has stood too long in the beam"),
     "stray-light": Cause(OFF_SUN, LATCHES, "Heat or output shows light where none is expected"),
     "memory-lost": Cause(OFF_SUN, LATCHES, "The stored state is damaged: past trips are unknown"),
     "storage": Cause(WARN, 0, "The state cannot be saved, so a restart would forget it"),
     "flow-stuck": Cause(WARN, 0, "The flow meter shows flow while the pump is off"),
     "warm-up": Cause(WARN, 0, "The receiver warms more, or sooner, than its description allows"),
+    "no-load": Cause(WARN, 60, "The cells are lit, but the power meter shows no output"),
     "drive-slow": Cause(WARN, 0, "A motor stalled at speed, and runs more slowly for ten minutes"),
     "dni-sensor": Cause(WARN, 10, "No valid DNI reading; the strongest sun is assumed"),
     "sun-sensor": Cause(

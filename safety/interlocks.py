@@ -11,6 +11,7 @@ from safety.debounce import SWITCH_DEBOUNCE_S, Lasting
 from safety.device_settings import Sensors
 from safety.readings import Channel, Plausible, Sample
 from safety.rules.flow import FlowRule
+from safety.rules.heat_balance import HeatBalanceRule
 from safety.rules.margin import MarginRule
 from safety.rules.resistivity import ResistivityRule
 from safety.rules.shutter import ShutterRule
@@ -21,6 +22,7 @@ from safety.rules.wind import WindRule
 from safety.settings import LimitSettings, ReceiverSettings
 
 DNI_AGE_MAX_S = 5.0
+HEAT_TRIPS = frozenset(("cell-hot", "cell-margin", "cell-rising", "cell-spread"))
 SHUTTER_PROOF = "the shutter to be proven"
 
 
@@ -57,6 +59,9 @@ class Inputs(NamedTuple):
     shutter_closed: bool = False
     output_w: float = math.nan
     speed_share: float = 1.0
+    # Whether one of HEAT_TRIPS stands, and the time in the beam since the last tick.
+    overheated: bool = False
+    in_beam_s: float = 0.0
 
 
 class Interlocks:
@@ -77,11 +82,12 @@ class Interlocks:
             limits, receiver, len(sensors.cell_temp), sensors.coolant_temp is not None, start_mono_s
         )
         has_shutter = math.isfinite(reaction.shutter_s)
-        self.shutter = ShutterRule(reaction.shutter_s) if has_shutter else None
+        self.shutter = ShutterRule(reaction.shutter_s, reaction.stands_s) if has_shutter else None
         self._margin = MarginRule(receiver, reaction)
+        self._balance = HeatBalanceRule(receiver)
         self._stray_light = StrayLightRule(limits, receiver)
         self._warm_ups = [
-            (cell.channel, WarmUpRule(receiver, receiver.coolant_above_air_k))
+            (cell.channel, WarmUpRule(receiver, receiver.coolant_above_air_k, reaction.heat))
             for cell in self.temperature.cells
             if receiver.coolant_above_air_k is not None
         ]
@@ -141,6 +147,7 @@ class Interlocks:
             found.setdefault(name, message)
         if self.shutter:
             self.shutter.check(inputs.shutter_closed, inputs.daytime, now_mono_s, found)
+            self.shutter.take_beam(inputs.in_beam_s, found)
         if self.wind:
             self.wind.check(inputs.wind, now_mono_s, found)
         if self._resistivity:
@@ -155,7 +162,7 @@ class Interlocks:
             return "the coolant flow to be proven"
         if self.temperature.in_doubt:
             return "the cell and coolant sensors to agree"
-        if self._margin.too_warm:
+        if self._margin.too_warm or self._balance.uncooled:
             return "the receiver to be cool enough for a safe escape"
         return SHUTTER_PROOF if self.shutter and not self.shutter.proven else ""
 
@@ -166,12 +173,23 @@ class Interlocks:
         self._from_temperatures = found
         coolant = temperature.coolant
         coolant_c = coolant.value if coolant and coolant.valid else math.nan
+        judged = self.flow.proven and not (frozen or math.isnan(coolant_c))
+        channels = (cell.channel for cell in temperature.cells)
+        self._balance.check(
+            [each.value - coolant_c for each in channels if judged and each.valid],
+            inputs.light is Light.LIT,
+            inputs.light is Light.DARK,
+            inputs.overheated,
+            inputs.output_w,
+            now_mono_s,
+            found,
+        )
         self._stray_light.check(
             inputs.light is Light.DARK,
             math.nan if frozen else temperature.hottest_c,
             coolant_c,
             inputs.pump_on,
-            self.flow.proven,
+            self._balance.shows_light,
             inputs.output_w,
             now_mono_s,
             found,

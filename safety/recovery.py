@@ -25,16 +25,23 @@ class Recoverer:
     """`used` counts the waits that each cause has had lately, and must survive a restart.
 
     `try_out` is given a cause that still stands. It returns True if it has begun a move that will
-    show whether the cause has gone.
+    show whether the cause has gone. With no alarm to warn people, a stall is not tried again:
+    somebody may be what holds the axis.
     """
 
     def __init__(
-        self, latch: Latch, enabled: bool, used: Mapping[str, int], try_out: Callable[[str], bool]
+        self,
+        latch: Latch,
+        enabled: bool,
+        used: Mapping[str, int],
+        try_out: Callable[[str], bool],
+        has_alarm: bool = True,
     ) -> None:
         self.used = dict(used)
         self.warning = False
         self._latch = latch
         self._enabled = enabled
+        self._has_alarm = has_alarm
         self._try_out = try_out
         self._since_mono_s: dict[str, float] = {}
         self._tripped_mono_s: dict[str, float] = {}
@@ -82,7 +89,8 @@ class Recoverer:
         self.warning = any(left_s is not None and left_s <= WARN_S for left_s in lefts_s)
 
     def _recovery(self, name: str) -> Recovery | None:
-        return CAUSES[name].recovery if self._enabled and not self._is_used_up(name) else None
+        allowed = self._enabled and (self._has_alarm or not name.endswith("-stall"))
+        return CAUSES[name].recovery if allowed and not self._is_used_up(name) else None
 
     def _is_used_up(self, name: str) -> bool:
         recovery = CAUSES[name].recovery

@@ -18,7 +18,7 @@ class ReceiverSettings(Section):
     this sunlight. Take at least the highest DNI in a weather file for the site."""
     heat_w: float = Field(gt=0)
     """The heat that the receiver takes up in that sunlight. It is the light that reaches the
-    receiver, minus the electricity that hot cells make."""
+    receiver, minus the electricity that hot cells make. The profile `custom` subtracts nothing."""
     heat_capacity_j_k: float = Field(gt=0)
     """The heat capacity of the parts that warm up when the coolant stops. Multiply the mass of the
     block by 385 J/(kg K) for copper, or by 897 for aluminium."""
@@ -34,7 +34,8 @@ class ReceiverSettings(Section):
     table."""
     working_c: float
     """The highest temperature of the cells while the cooling works. `sunward receiver` gives it for
-    that sunlight and 30 °C air."""
+    that sunlight and 30 °C air. For the profile `custom`, it is for `site.air_max_c` and no
+    load."""
     damage_c: float
     """The highest temperature that the cells can stand. Take it from their data sheet."""
     dark_deg: float = Field(gt=0, le=30)
@@ -74,6 +75,11 @@ class ReceiverSettings(Section):
     def dry_rise_k_s(self) -> float:
         """How fast the cells warm with no coolant."""
         return self.heat_w / self.heat_capacity_j_k
+
+    @property
+    def sensor_above_coolant_k(self) -> float:
+        """How much warmer the cell sensor is than the coolant that comes in; 0 if not known."""
+        return self.lit_above_coolant_k - self.cell_above_sensor_k
 
     @property
     def lit_above_coolant_k(self) -> float:

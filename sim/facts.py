@@ -1,7 +1,12 @@
 """What the controller's `[receiver]` table should say, worked out from `[plant]`."""
 
+from dataclasses import replace
+
+from safety.budget.races import Heat
 from safety.settings import ReceiverSettings
 from sim.plants.catalogue import model_of
+from sim.plants.description import heat_paths, receiver_table
+from sim.plants.estimates import weightiest_estimate
 from sim.plants.rebuilds import REBUILDS
 from sim.plants.settings import CustomPlant
 from sim.plants.steady import steady
@@ -22,8 +27,11 @@ CAUTIOUS = {
 
 
 def receiver_facts(settings: SimSettings) -> ReceiverSettings:
-    """At the settings' design DNI, in 30 °C air."""
+    """At the settings' design DNI. For a stock plant, that is with its load and in 30 °C air."""
     model, stated = model_of(settings.plant), settings.receiver
+    if isinstance(settings.plant, CustomPlant):
+        table = receiver_table(settings.plant, settings.site.air_max_c, stated.design_dni_w_m2)
+        return stated.model_copy(update=table)
     zones, dni_w_m2 = len(settings.sensors.cell_temp), stated.design_dni_w_m2
     cooled, fanless = (steady(model, zones, dni_w_m2, fan=fan) for fan in (True, False))
     light_w = model.light_m2 * dni_w_m2
@@ -63,15 +71,30 @@ def plant_budget(settings: SimSettings, measured: Measured | None = None) -> Bud
     stated, facts, model = settings.receiver, receiver_facts(settings), model_of(settings.plant)
     worse = _worse_facts(stated, facts)
     worse["cell_above_coolant_k"] = max(stated.lit_above_coolant_k, facts.lit_above_coolant_k)
-    return Budget(
-        settings.model_copy(update={"receiver": stated.model_copy(update=worse)}),
+    receiver, plant = stated.model_copy(update=worse), settings.plant
+    zones, dni_w_m2 = len(settings.sensors.cell_temp), stated.design_dni_w_m2
+    air_c, flow_kg_s = settings.site.air_max_c, model.flow_kg_s
+    idle_c, loop_k_w, _ = model.loop(air_c, flow_kg_s, True)
+    follows_the_air = idle_c == air_c and model.loop(air_c - 1, flow_kg_s, True)[0] < idle_c
+    budget = Budget(
+        settings.model_copy(update={"receiver": receiver}),
         measured or Measured(),
-        pump_lag_s=settings.plant.pump_lag_s,
-        flow_l_min=model.flow_kg_s / model.kg_s_per_l_min,
-        probe_lag_s=settings.plant.sensor_lag_s or 0.0,
-        held_back_k=model.held_back_k(stated.design_dni_w_m2, stated.damage_c),
-        rebuilds=REBUILDS if isinstance(settings.plant, CustomPlant) else (),
+        pump_lag_s=plant.pump_lag_s,
+        flow_l_min=flow_kg_s / model.kg_s_per_l_min,
+        probe_lag_s=plant.sensor_lag_s or 0.0,
+        loop_k=follows_the_air * loop_k_w * model.most_heat_w(dni_w_m2, stated.damage_c),
+        hottest_c=float(steady(model, zones, dni_w_m2, air_c, loaded=False).hottest_cell_c),
     )
+    if isinstance(plant, CustomPlant):
+        heat, doubt = heat_paths(plant, receiver.heat_w), weightiest_estimate(plant, air_c)
+        return replace(budget, heat=heat, rebuilds=REBUILDS, doubt=doubt)
+    more_w = model.light_m2 * dni_w_m2 * model.efficiency_at(stated.damage_c)
+    heat = Heat(
+        held_back_k=model.held_back_k(dni_w_m2, stated.damage_c),
+        unloaded_share=more_w / facts.heat_w,
+        unloaded_k=more_w * model.stack_k_w,
+    )
+    return replace(budget, heat=heat)
 
 
 def _worse_facts(stated: ReceiverSettings, facts: ReceiverSettings) -> dict[str, float]:

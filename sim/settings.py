@@ -14,6 +14,7 @@ from sim.plants.systems import system_tables
 from stepper.encoders.amt21 import Amt21Settings
 from tracker.settings.errors import SettingsError, explain, show
 from tracker.settings.tables import Settings
+from tracker.sky.site import AIR_MAX_C, Site
 
 
 class _Description(Section):
@@ -30,8 +31,17 @@ class SimSettings(Settings):
     @property
     def estimates(self) -> dict[str, float]:
         """The figures that a builder's description leaves out, by dotted key."""
-        found = Custom(self.plant).estimates if isinstance(self.plant, CustomPlant) else {}
-        return {f"plant.{key}": value for key, value in found.items()}
+        if not isinstance(self.plant, CustomPlant):
+            return {}
+        found = {f"plant.{key}": value for key, value in Custom(self.plant).estimates.items()}
+        known = "air_max_c" in self.site.model_fields_set
+        return found if known else found | {"site.air_max_c": self.site.air_max_c}
+
+    def at(self, site: Site) -> Self:
+        """The same plant at another place. It is still built for the air of its own site."""
+        return self.model_copy(
+            update={"site": site.model_copy(update={"air_max_c": self.site.air_max_c})}
+        )
 
     @classmethod
     def described(cls, table: Mapping[str, Any]) -> dict[str, Any]:
@@ -44,7 +54,11 @@ class SimSettings(Settings):
             plant = _Description(plant=table["plant"]).plant
         except ValidationError as error:
             raise SettingsError(explain(error, _Description)) from None
-        return {"receiver": receiver_table(plant), "limits": limits_table(plant)}
+        site = table.get("site")
+        air_c = site.get("air_max_c") if isinstance(site, dict) else None
+        if not (isinstance(air_c, int | float) and abs(air_c) < 1e3):
+            air_c = AIR_MAX_C  # A wrong one is explained later, with the file's other errors.
+        return {"receiver": receiver_table(plant, air_c), "limits": limits_table(plant, air_c)}
 
     @classmethod
     def chosen_systems(cls, profile: Mapping[str, Any], table: Mapping[str, Any]) -> dict[str, Any]:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from functools import lru_cache
 
-from safety.causes import CAUSES, STOW, WARN, Findings
+from safety.causes import CAUSES, FAULT, STOW, WARN, Findings
 from safety.debounce import SWITCH_DEBOUNCE_S, Lasting
-from safety.interlocks import SHUTTER_PROOF, Inputs, Interlocks, Light
+from safety.interlocks import HEAT_TRIPS, SHUTTER_PROOF, Inputs, Interlocks, Light
 from safety.latch import Latch, Trip
 from safety.recovery import Outlook, Recoverer
 from safety.rules.flow import MAINS_REPORT_S
@@ -25,6 +25,7 @@ from tracker.messages.commands import Wish
 from tracker.messages.events import EventLog
 from tracker.messages.snapshot import Snapshot
 from tracker.messages.status import Event, EventKind
+from tracker.motion.beam_time import BeamTime
 from tracker.motion.mount import Mount
 from tracker.pointing.model import PointingModel
 from tracker.pointing.model_keeper import ModelKeeper
@@ -106,9 +107,16 @@ class Controller:
             memory.meter_lies,
         )
         self.recoverer = Recoverer(
-            self.latch, settings.recovery.enabled, memory.recoveries, self.mount.try_out
+            self.latch,
+            settings.recovery.enabled,
+            memory.recoveries,
+            self.mount.try_out,
+            settings.outputs.alarm is not None,
         )
         self._recoveries = memory.recoveries
+        self._beam_time = None
+        if budget.reaction.stands_s < math.inf:
+            self._beam_time = BeamTime(settings, self.mount, self.locator, memory, start_mono_s)
         self.meters = Meters(settings, hardware, self.interlocks, start_mono_s)
         self.model_keeper = model_keeper or ModelKeeper(settings)
         self.guide = Guide(
@@ -254,6 +262,8 @@ class Controller:
             self._shutter_closed(),
             self.meters.power.value if self.meters.power.valid else math.nan,
             self.mount.elevation.axis.speed_share,
+            not HEAT_TRIPS.isdisjoint(self.latch.trips),
+            self._in_beam_s(now_mono_s),
         )
         self.interlocks.check(inputs, now_mono_s, found)
         self.meters.read(now_mono_s)
@@ -269,7 +279,9 @@ class Controller:
             found["move-overdue"] = (
                 f"The dish is not parked or stowed after {self.places.longest_move_s:.0f} s."
             )
-        if self._long_wait.update(self.waiting_for not in ("", SUN_IN_TRAVEL), now_mono_s):
+        proving = self.interlocks.shutter is not None and self.interlocks.shutter.held_open
+        waits = self.waiting_for not in ("", SUN_IN_TRAVEL) and not proving
+        if self._long_wait.update(waits, now_mono_s):
             found["long-wait"] = f"The dish cannot track, as it still waits for {self.waiting_for}."
         self.latch.update(found, now_mono_s, self.locator.utc_s)
         for name in self.interlocks.withdrawn:
@@ -278,6 +290,11 @@ class Controller:
         if self.recoverer.used != self._recoveries:
             self._recoveries = dict(self.recoverer.used)
             self.save_soon()
+
+    def _in_beam_s(self, now_mono_s: float) -> float:
+        if self._beam_time is None:
+            return 0.0
+        return self._beam_time.since_last_s(self._clear_deg, self.interlocks.dni_w_m2, now_mono_s)
 
     def _light_off_the_sun(self) -> Light:
         near = self._clear_deg < self.keep.dark_deg + NEAR_DEG
@@ -295,9 +312,24 @@ class Controller:
             free, may_prove = not self._estop_open, self.waiting_for == SHUTTER_PROOF and self._dark
             shutter.command(self.permitted and free, may_prove and free, now_mono_s)
             self._outputs.switch("shutter", shutter.held_open)
+        dry = self.interlocks.flow.failed and "flow-low" in self.latch.trips
+        try_in_s = self.recoverer.outlook("flow-low").resumes_in_s if dry else None
+        self.cooling.note_dry(dry and self._is_out_of_harms_way(), try_in_s, now_mono_s)
         near = self.permitted or self.waiting_for or not self._clear_deg >= self.keep.escape_deg
         self.cooling.run_pump(bool(near or self.trips), "freeze" in self.latch.trips, now_mono_s)
         self._outputs.switch("pump", self.cooling.pump_on)
+
+    def _is_out_of_harms_way(self) -> bool:
+        """Whether the cells are known to be dark and cool, where the sun will not come today."""
+        keep, pose, locator = self.keep, self.mount.pose, self.locator
+        known = self.mount.known and FAULT not in self.latch.responses
+        if not known or "stray-light" in self.latch.trips or not self._clear_deg >= keep.escape_deg:
+            return False
+        beside = not (locator.in_doubt or keep.line_deg) and (
+            keep.off_track_deg(pose, locator.aim) >= keep.escape_deg
+        )
+        cool = self.interlocks.temperature.hottest_c < self.settings.limits.coolant_trip_c
+        return cool and (beside or self.places.never_lit(pose))
 
     def _switch_fan_and_alarm(self, now_mono_s: float) -> None:
         temperature, trips = self.interlocks.temperature, self.latch.trips
@@ -435,6 +467,7 @@ class Controller:
             recoveries=self.recoverer.used,
             meter_lies=self.interlocks.flow.meter_lies,
             trim_deg=self.locator.trim_deg,
+            saved_utc_s=None if self.locator.in_doubt else self.locator.utc_s,
             boot_id=self.hardware.clock.boot_id,
             clock=self.locator.history,
             **self.mount.to_remember(),

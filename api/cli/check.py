@@ -10,6 +10,7 @@ from api.config.origins import borrowed, origins
 from api.config.tables import Config
 from tracker.avoidance.keepout import KeepOut
 from tracker.avoidance.resting import RestingPlaces
+from tracker.budget.people import about_people, risks_to_people
 from tracker.budget.too_slow import pace_warnings, why_too_slow
 from tracker.settings.errors import SettingsError
 from tracker.settings.file import read_file, state_dir
@@ -31,22 +32,24 @@ def check(config: ConfigFile, as_json: Json = False) -> None:
     shield_m, shield = _shield(settings, warnings)
     from_profile = borrowed(origins(settings, own, budget.settings))
     print_plant_notes(settings.plant)
-    for warning in warnings:
+    people = [*about_people(settings), *filter(None, [shield])]
+    for warning in warnings if as_json else (each for each in warnings if each not in people):
         print(f"Warning: {warning}", file=sys.stderr)
     if as_json:
         figures = {"from_profile": from_profile, "estimated": settings.estimates}
-        _print_json(budget, warnings, shield_radius_m=shield_m, **figures)
+        _print_json(budget, warnings, shield_radius_m=shield_m, people=people, **figures)
     else:
         _print(budget)
-        if shield:
-            print(f"\n{textwrap.fill(shield, 96)}")
+        print("\nPeople:")
+        for line in people:
+            print(textwrap.fill(line, 96, initial_indent="  - ", subsequent_indent="    "))
         _print_figures(
             f"These safety figures are still those of the profile {settings.profile}. Unless your "
             'plant is built like it, give your own, or use profile = "custom":',
             from_profile,
         )
         _print_figures(
-            "These figures are estimated on the safe side. If you know them, put them in [plant]:",
+            "These figures are estimated. If you know them, put them in the file:",
             settings.estimates,
         )
     refuse_unless_safe(budget)
@@ -69,7 +72,7 @@ def _shield(settings: Config, warnings: list[str]) -> tuple[float | None, str]:
 
 def warnings_of(budget: "Budget") -> list[str]:
     settings = budget.settings
-    lines = [*likely_mistakes(settings), *pace_warnings(settings)]
+    lines = [*likely_mistakes(settings), *pace_warnings(settings), *risks_to_people(settings)]
     if not (budget.objections or budget.lying_meter_race.safe):
         lines.append(
             "Two faults can burn the cells: a flow meter that sticks, and then a coolant that "
@@ -100,7 +103,7 @@ def _print_json(budget: "Budget", warnings: list[str], **figures: object) -> Non
     cases = [
         {
             "case": race.case,
-            "time_to_damage_s": round(race.damage_s, 2),
+            "time_to_damage_s": round(max(0.0, race.damage_s), 2),
             "time_to_dark_s": round(race.dark_s, 2),
             "time_to_notice_s": round(race.detect_s, 2),
         }
@@ -109,9 +112,12 @@ def _print_json(budget: "Budget", warnings: list[str], **figures: object) -> Non
     print_json(
         {
             "safe": not (budget.objections or too_slow),
+            "hottest_cell_c": round(budget.hottest_c, 1),
+            "weightiest_estimate": budget.doubt or None,
+            "objections": budget.objections,
             "cases": cases,
             "warnings": warnings,
-            "not_covered": [fault for gap in gaps for fault in gap.faults],
+            "not_covered": list(dict.fromkeys(fault for gap in gaps for fault in gap.faults)),
             "not_covered_reasons": [gap._asdict() for gap in gaps],
             "tracks_up_to_c": round(budget.tracks_up_to_c(), 1),
             "ways_forward": too_slow + (ways_forward(budget) if budget.objections else []),
@@ -126,12 +132,20 @@ def _print(budget: "Budget") -> None:
 
     settings, drill, double = budget.settings, budget.measured.drill, budget.lying_meter_race
     source = f"and the drill of {drill.time_utc[:10]}" if drill else "(there was no drill yet)"
+    dni_w_m2, limit_c = settings.receiver.design_dni_w_m2, settings.receiver.damage_c
     print(
         f"Profile {settings.profile} at {settings.site.label}.\n\n"
-        f"Safety budget at {settings.receiver.design_dni_w_m2:g} W/m², from the settings {source}:"
+        f"With the pump on, at {dni_w_m2:g} W/m², in air of {settings.site.air_max_c:g} °C and "
+        f"with no electrical load:\n  the hottest cell comes to {budget.hottest_c:.1f} °C; its "
+        f"limit is {limit_c:g} °C"
     )
+    if budget.too_hot:
+        return
+    if budget.hottest_c >= budget.tracks_up_to_c() and not budget.objections:
+        print("  The dish leaves the sun before that, so it may rest on a hot day.")
+    print(f"\nSafety budget at {dni_w_m2:g} W/m², from the settings {source}:")
     for race in (*budget.races, double):
-        lost = "too slow, but this takes two faults" if race is double else "TOO SLOW"
+        lost = "too slow, but this takes a leak or two faults" if race is double else "TOO SLOW"
         print(
             f"  {race.case}\n"
             f"    time to damage {max(0.0, race.damage_s):.1f} s; time to dark {race.dark_s:.1f} s "
@@ -144,13 +158,23 @@ def _print(budget: "Budget") -> None:
     gaps = not_covered(budget)
     print("Not covered:" if gaps else "Every single fault that Sunward knows is covered.")
     for gap in gaps:
-        print(f"  {', '.join(gap.faults)}")
+        print(
+            textwrap.fill(
+                ", ".join(gap.faults),
+                96,
+                initial_indent="  ",
+                subsequent_indent="  ",
+                break_on_hyphens=False,
+            )
+        )
         print(textwrap.fill(gap.words, 96, initial_indent="    ", subsequent_indent="    "))
     if settings.shutter and settings.shutter.stands_s is None:
         print(
             "\nshutter.stands_s is not set, so this assumes that the closed shutter stands the "
             f"beam for {lit_for(settings)} or more."
         )
+    if settings.sensors.power is None:
+        print("\nA lost electrical load burns nothing. Only sensors.power would notice it.")
     if settings.sensors.wind is None:
         print("\nThere is no anemometer (sensors.wind), so the dish never stows by itself in wind.")
 

@@ -61,7 +61,7 @@ def energy_yield(
     file_notes = inputs.weather_notes(file, site, lat, lon)
     from sim.runs import energy
 
-    found = energy.energy_yield(settings.model_copy(update={"site": site}), record, gust_factor)
+    found = energy.energy_yield(settings.at(site), record, gust_factor)
 
     total = _row(found.total)
     months = {

@@ -90,13 +90,12 @@ def receiver(
     if inlet_c is not None:
         within("--inlet-c", inlet_c, -40, model.coolant.boils_c)
 
-    def solve(flow_kg_s: float = flow, dni_w_m2: float = dni) -> Steady:
-        zones = len(settings.sensors.cell_temp)
-        return steady(
-            model, zones, dni_w_m2, *weather, flow_kg_s=flow_kg_s, inlet_c=inlet_c, fan=fan
-        )
+    def solve(flow_kg_s: float = flow, dni_w_m2: float = dni, loaded: bool = True) -> Steady:
+        given = model, len(settings.sensors.cell_temp), dni_w_m2, *weather
+        return steady(*given, flow_kg_s=flow_kg_s, inlet_c=inlet_c, fan=fan, loaded=loaded)
 
     report = CooledReport(settings, model, dni, flow, solve())
+    report.add_unloaded(solve(loaded=False))
     if sweep is Swept.DNI:
         ends = _ends(sweep_from, sweep_to, DNI_SWEPT_W_M2, (0, DNI_MAX_W_M2))
         report.add_dni_sweep(sweeps.sweep(lambda at: solve(dni_w_m2=at), *ends, by_ratio=False))

@@ -1,6 +1,6 @@
 """The rows and the notes of `sunward receiver` for a receiver that a liquid cools."""
 
-from api.cli.receiver_output import Report, Row, cell_cautions, figures_of
+from api.cli.receiver_output import LABELS, Report, Row, cell_cautions, figures_of
 from api.errors import InputError
 from sim.plants.model import Model
 from sim.plants.steady import Steady
@@ -18,6 +18,11 @@ class CooledReport(Report):
         if model.cooler_keys:
             self._refuse_unless_liquid(point)
         self.notes += self._cautions(point)
+
+    def add_unloaded(self, state: Steady) -> None:
+        """The hottest cell with no electrical load, which is the figure of `sunward check`."""
+        point = self.point | {"hottest_cell_c": float(state.hottest_cell_c)}
+        self.point = {key: point[key] for key in LABELS if key in point}
 
     def add_dni_sweep(self, points: list[Point]) -> None:
         flow_kg_s = self.point["flow_kg_s"]

@@ -23,6 +23,7 @@ LABELS = {
     "sensor_temp_c": ("Sensor", "°C", ".1f"),
     "cell_temp_c": ("Mean cell", "°C", ".1f"),
     "hottest_cell_temp_c": ("Hottest cell", "°C", ".1f"),
+    "hottest_cell_c": ("With no load", "°C", ".1f"),
     "efficiency": ("Efficiency", "", ".2%"),
     "cycle_efficiency": ("Cycle", "", ".2%"),
     "overall_efficiency": ("Overall", "", ".2%"),
@@ -40,7 +41,7 @@ LABELS = {
 
 def figures_of(state: object) -> Row:
     """A steady state's fields have the names of the labels, but for the word "temp"."""
-    names = {key: key.replace("_temp", "") for key in LABELS}
+    names = {key: key.replace("_temp", "") for key in LABELS if key != "hottest_cell_c"}
     return {key: float(getattr(state, name)) for key, name in names.items() if hasattr(state, name)}
 
 

@@ -113,7 +113,7 @@ def simulate(
         sky = ClearSky(site)
     inputs.refuse_to_overwrite("--trace", trace, weather, config)
 
-    settings = settings.model_copy(update={"site": site})
+    settings = settings.at(site)
     if no_sun_sensor:
         sensors = settings.sensors.model_copy(update={"sun": None})
         settings = settings.model_copy(update={"sensors": sensors})

@@ -11,7 +11,7 @@ from api.daemon.lock import sole_controller
 from api.daemon.stopping import StopSignals, heartbeat
 from safety.causes import Findings
 from safety.rules.flow import FlowRule
-from safety.rules.shutter import FULLY_OPEN_TIMES, OPENS_WITHIN_S
+from safety.rules.shutter import OPENS_WITHIN_S
 from stepper.position import DRIFT_DEG
 from tracker.avoidance.keepout import KeepOut
 from tracker.budget.budget import Budget
@@ -110,7 +110,7 @@ class _Plant:
         hold, closed = self._hardware.outputs["shutter"], self._hardware.switches["shutter_closed"]
         hold(True)
         self._seconds_until(lambda: not closed(), OPENS_WITHIN_S, "The shutter does not open.")
-        open_mono_s = time.monotonic() + FULLY_OPEN_TIMES * self._budget.reaction.shutter_s
+        open_mono_s = time.monotonic() + max(OPENS_WITHIN_S, self._budget.reaction.shutter_s)
         self._seconds_until(lambda: time.monotonic() > open_mono_s, math.inf, "")
         hold(False)
         return self._seconds_until(closed, PATIENCE_S, "The shutter does not close.")

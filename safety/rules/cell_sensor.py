@@ -29,7 +29,7 @@ class CellSensor:
         self._recent: deque[tuple[float, float]] = deque()  # time, °C
         self._lit: deque[tuple[float, float, float]] = deque()  # time, °C, W/m²
         self._unchanged = Lasting(limits.cell_frozen_s)
-        lit_k = receiver.lit_above_coolant_k - receiver.cell_above_sensor_k
+        lit_k = receiver.sensor_above_coolant_k
         self._k_m2_w = lit_k / receiver.design_dni_w_m2
         self._latest: deque[tuple[float, float]] = deque(maxlen=SWING_SAMPLES)  # °C, W/m²
         self._noisy_until_mono_s = -math.inf

@@ -20,6 +20,7 @@ MAINS_REPORT_S = 10.0
 class FlowRule:
     """The flow rule. Flow is `proven` once it has held for a while, until it is low for a moment.
 
+    It has `failed` from a loss until the next proof.
     `meter_lies` is set once the meter has shown flow with the pump off, until it shows none.
     """
 
@@ -38,7 +39,7 @@ class FlowRule:
         self._flows_unpumped = Lasting(PUMP_OFF_S)
         # A pulse meter reads zero just after a start, until it has timed two edges.
         self._shows_none = Lasting(limits.flow_start_s)
-        self._failed = False
+        self.failed = False
         self._lost_mono_s = -math.inf
         self._low_s = 0.0
         self._last_mono_s = start_mono_s
@@ -61,14 +62,14 @@ class FlowRule:
             if not (enough or self.is_low):
                 dt_s = min(dt_s, FIRST_LOW_MAX_S)
             self._low_s = max(0.0, self._low_s + (-FORGIVE_RATE * dt_s if enough else dt_s))
-            self._failed = self._low_s > self._limits.flow_low_s
-            self.proven, self._lost_mono_s = not self._failed, now_mono_s
+            self.failed = self._low_s > self._limits.flow_low_s
+            self.proven, self._lost_mono_s = not self.failed, now_mono_s
         elif steady:
-            self.proven, self._failed, self._low_s = True, False, 0.0
+            self.proven, self.failed, self._low_s = True, False, 0.0
         elif overdue and not enough:
-            self._failed = True
+            self.failed = True
         self.is_low = not enough
-        if self._failed:
+        if self.failed:
             found["flow-low"] = (
                 f"Coolant flow is {channel.value:.1f} L/min; at least {self._min_l_min:g} is "
                 "needed. Check the pump, the hoses and the flow meter."
@@ -76,13 +77,13 @@ class FlowRule:
 
     def blame_mains(self, now_mono_s: float) -> bool:
         """Mains is reported lost. Return whether that explains a failure of the flow."""
-        explained = self._failed and now_mono_s - self._lost_mono_s <= MAINS_REPORT_S
-        self._failed = self._failed and not explained
+        explained = self.failed and now_mono_s - self._lost_mono_s <= MAINS_REPORT_S
+        self.failed = self.failed and not explained
         return explained
 
     def trust_meter(self) -> None:
-        """A person has seen to the meter."""
-        self.meter_lies = False
+        """A person has seen to the meter and the pump. Light still waits for a proof."""
+        self.meter_lies = self.failed = False
 
     def check_meter(self, pump_on: bool, now_mono_s: float, found: Findings) -> None:
         """Each time that the pump is switched off, the meter must show that it noticed."""

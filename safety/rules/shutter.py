@@ -1,25 +1,31 @@
-"""The shutter's rule: it must be seen to open and to close in time before each day's light."""
+"""The shutter's rule: it must be seen to open and to close in time before each day's light, and
+must not stand in the beam for too long."""
+
+import math
 
 from safety.causes import Findings
 from safety.debounce import Lasting
 
-# It opens against its spring, so that may take longer than closing.
+# It opens against its spring, so that may take much longer than closing. Its switch releases at
+# the start, so nothing but this time shows that it is fully open.
 OPENS_WITHIN_S = 30.0
-# Its switch releases as it starts to open. After this many closing times it is fully open.
-FULLY_OPEN_TIMES = 3
 # Where the sun does not set, a proof lasts this long.
 PROOF_LASTS_S = 24 * 3600.0
 
 
 class ShutterRule:
-    """`held_open` is what the output should be. `close_s` is the longest that closing may take."""
+    """The shutter's rule. `held_open` is what the output should be.
 
-    def __init__(self, close_s: float) -> None:
+    `close_s` is the longest that closing may take, and `stands_s` how long it stands the full beam.
+    """
+
+    def __init__(self, close_s: float, stands_s: float = math.inf) -> None:
         self.held_open = False
         self.proven = False
         self._close_s = close_s
         self._was_fully_open = False
-        self._fully_open = Lasting(FULLY_OPEN_TIMES * close_s)
+        self._fully_open = Lasting(max(OPENS_WITHIN_S, close_s))
+        self._stands_s, self._in_beam_s = stands_s, 0.0
         self._stays_closed = Lasting(OPENS_WITHIN_S)
         self._stays_open = Lasting(close_s)
         self._proof_is_old = Lasting(PROOF_LASTS_S)
@@ -42,6 +48,15 @@ class ShutterRule:
         too_old = self._proof_is_old.update(self.proven, now_mono_s)
         if too_old or "shutter" in found or not daytime:
             self.proven = self._was_fully_open = False
+
+    def take_beam(self, seconds: float, found: Findings) -> None:
+        """Add time in the beam, as seconds of the full beam. With none, the shutter cools."""
+        self._in_beam_s = self._in_beam_s + seconds if seconds and not self.held_open else 0.0
+        if self._in_beam_s > self._stands_s:
+            found["shutter-burnt"] = (
+                f"The closed shutter has stood in the beam for over {self._stands_s:g} s, which is "
+                "shutter.stands_s. Look at it, and replace it if it is damaged. Then reset."
+            )
 
     def command(self, permitted: bool, may_prove: bool, now_mono_s: float) -> None:
         """`may_prove` says that light waits only for the proof, and the dish is off the sun."""

@@ -5,29 +5,24 @@ from collections import deque
 
 from safety.causes import Findings
 from safety.debounce import Lasting
+from safety.rules.heat_balance import warmth_k
 from safety.settings import LimitSettings, ReceiverSettings
 
 # After the light has gone, a sensor may go on rising for this long.
 SETTLE_S = 10.0
-# Two sound sensors may differ by nearly this much.
-WARMTH_MIN_K = 5.0
 # This share of what the full sun gives counts as light.
-WARMTH_SHARE = 0.4
 OUTPUT_SHARE = 0.2
-# Flowing coolant takes away the last sun's heat within the longer of these.
-COOLS_WITHIN_S = 60.0
-COOLS_WITHIN_LAGS = 3
+# A pump that starts brings warm coolant for this long.
+PUMP_STARTS_S = 60.0
 
 
 class StrayLightRule:
     def __init__(self, limits: LimitSettings, receiver: ReceiverSettings) -> None:
-        lit_k = receiver.lit_above_coolant_k - receiver.cell_above_sensor_k
-        self._warmth_k = max(WARMTH_MIN_K, WARMTH_SHARE * lit_k)
+        self._warmth_k = warmth_k(receiver)
         self._output_w = OUTPUT_SHARE * (receiver.electric_w or math.inf)
         self._limits = limits
         self._dark = Lasting(SETTLE_S)
-        self._warm = Lasting(max(COOLS_WITHIN_S, COOLS_WITHIN_LAGS * lit_k / receiver.dry_rise_k_s))
-        self._pumped = Lasting(COOLS_WITHIN_S)
+        self._pumped = Lasting(PUMP_STARTS_S)
         self._recent: deque[tuple[float, float]] = deque()  # time, °C
 
     def check(
@@ -36,15 +31,16 @@ class StrayLightRule:
         sensor_c: float,
         coolant_c: float,
         pump_on: bool,
-        flowing: bool,
+        stays_warm: bool,
         output_w: float,
         now_mono_s: float,
         found: Findings,
     ) -> None:
-        """`sensor_c` is the hottest cell sensor. A figure that is not measured is NaN."""
+        """`sensor_c` is the hottest cell sensor, and `stays_warm` the heat balance's verdict.
+
+        A figure that is not measured is NaN.
+        """
         dark = self._dark.update(believed_dark, now_mono_s)
-        warm = dark and flowing and sensor_c - coolant_c > self._warmth_k
-        stays_warm = self._warm.update(warm, now_mono_s)
         pump_starting = not self._pumped.update(pump_on, now_mono_s) and pump_on
         if not dark:
             self._recent.clear()

@@ -2,6 +2,7 @@
 
 import math
 
+from safety.budget.races import Heat
 from safety.causes import Findings
 from safety.debounce import Lasting
 from safety.settings import ReceiverSettings
@@ -43,8 +44,10 @@ class WarmUpRule:
     The warning stands until a later time on the sun has passed its first minutes without one.
     """
 
-    def __init__(self, receiver: ReceiverSettings, coolant_above_air_k: float) -> None:
-        self._block_k = max(SPARE_K, receiver.lit_above_coolant_k - receiver.cell_above_sensor_k)
+    def __init__(self, receiver: ReceiverSettings, coolant_above_air_k: float, heat: Heat) -> None:
+        # The sensor may be nearer to the cells than the side of the block is.
+        mean_k = heat.block_k if heat.block_k < math.inf else receiver.sensor_above_coolant_k
+        self._block_k = max(SPARE_K, mean_k)
         self._loop_k = self._block_k + coolant_above_air_k
         self._rate_k_s = receiver.dry_rise_k_s
         self._watch: _Watch | None = None

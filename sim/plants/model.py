@@ -78,6 +78,14 @@ class Model(ABC):
     def cells_to_air_w_k(self, cell_c: Value, air_c: Value, wind_m_s: Value) -> Value | float:
         return 0.0
 
+    def peak_k_w(self, flow_kg_s: float) -> float:
+        """From the hottest cell to the plate. With even light, that is the stack."""
+        return self.stack_k_w
+
+    def sensor_share(self, flow_kg_s: float) -> float:
+        """The share of the plate's rise above the coolant that its sensors see."""
+        return 1.0
+
     def zone_weights(self, zones: int) -> list[float]:
         """How well each zone is cooled, against their mean."""
         return [1.0] * zones

@@ -347,10 +347,18 @@ class CustomPlant(_Plant):
     for its mass."""
     flow_l_min: float = Field(ge=0.1, le=1000)
     """The flow of water through the block. Measure it with a bucket and a stopwatch."""
+    peak_to_mean: float | None = Field(default=None, ge=1, le=1000)
+    """The light on the brightest cell, divided by the mean light on all the cells. Photograph the
+    full moon's image on paper, in raw format, and compare the brightness. A light guide brings it
+    near 1. The estimate follows from the mirror and the spot, and is about 5 for a bare dish."""
+    block_m: Length | None = None
+    """The side of the block's square face, which with its mass gives its thickness. Measure it with
+    a ruler. The estimate is a block that is 8 times as wide as it is thick."""
     block_to_water_w_k: Conductance | None = None
     """The heat that the block gives to the water, for each kelvin that it is warmer than the water
-    that comes in. Put a heater of known power on the block, and divide its power by that
-    difference. The estimate is 20,000 for each m² of cells, and less if the flow is low."""
+    that comes in. Cover the block's face with a heater of known power, and divide that
+    power by the difference. The estimate is 20,000 for each m² of cells, and less if the flow is
+    low."""
     radiator_w_k: Conductance | None = None
     """The heat that the radiator gives to the air, for each kelvin that the water leaves it warmer
     than the air. Measure it with the same heater. The estimate is a radiator that holds the water
@@ -360,7 +368,8 @@ class CustomPlant(_Plant):
     reflectance by the transmission of any glass. The estimate is 0.9."""
     stack_m2_k_w: Stack | None = None
     """The thermal resistance of one m² of the layers between the cells and the block. Add up each
-    layer's thickness divided by its conductivity. The estimate is 0.00006, as for glued cells."""
+    layer's thickness divided by its conductivity. The estimate is 0.00006, as for glued cells.
+    Cells that are soldered on a ceramic carrier have about 0.00001."""
     efficiency_loss_per_k: LossPerK | None = None
     """The share of their efficiency that the cells lose for each kelvin above 25 °C. Take it from
     their data sheet. The estimate is 0.0045, or 0.002 for an efficiency of 28 % or more."""
@@ -373,12 +382,17 @@ class CustomPlant(_Plant):
     """The fan's power, which is taken off the net yield. Read it from the fan's label."""
 
     @model_validator(mode="after")
-    def _light_can_be_turned_off(self) -> Self:
+    def _sizes_fit(self) -> Self:
         if self.cells_m + self.image_m > WIDEST_SHARE * self.focal_m:
             raise ValueError(
                 f"cells_m = {self.cells_m:g} and image_m = {self.image_m:g} are too wide for "
                 f"focal_m = {self.focal_m:g}: the dish would have to turn about 30° or more to "
                 "take the light off. All three are in metres"
+            )
+        if self.block_m is not None and self.block_m < self.cells_m:
+            raise ValueError(
+                f"cells_m = {self.cells_m:g} does not fit on block_m = {self.block_m:g}. Both are "
+                "in metres"
             )
         return self
 

@@ -48,8 +48,12 @@ def steady(
     flow_kg_s: float | None = None,
     inlet_c: float | None = None,
     fan: bool = True,
+    loaded: bool = True,
 ) -> Steady:
-    """Flow and inlet are the plant's own unless given. The flow must be above zero."""
+    """The steady state. Flow and inlet are the plant's own unless given; the flow is above zero.
+
+    Cells that are not `loaded` make no electricity.
+    """
     dni, air, wind = np.broadcast_arrays(
         *(np.asarray(x, float) for x in (dni_w_m2, air_c, wind_m_s))
     )
@@ -72,7 +76,7 @@ def steady(
     light_w, cell_c = model.light_m2 * dni, dark_c
     faced_c = air - light_w * model.cover_k_w
     for _ in range(ROUNDS):
-        made_w = light_w * (model.absorbs - model.efficiency_at(cell_c))
+        made_w = light_w * (model.absorbs - loaded * model.efficiency_at(cell_c))
         face_w_k = model.cells_to_air_w_k(cell_c, air, wind)
         through_w = (made_w - face_w_k * (dark_c - faced_c)) / (1 + face_w_k * cell_k_w)
         was_c, cell_c = cell_c, dark_c + through_w * cell_k_w
@@ -86,14 +90,14 @@ def steady(
     zones_w = (w_k * (zone_c - inlet) for w_k, zone_c in zip(zones_w_k, zones_c, strict=True))
     heat_w = sum(zones_w, start=np.zeros_like(inlet)) / zones
     sensor_c, stack_k = zones_c.mean(axis=0), through_w * model.stack_k_w
-    efficiency = model.efficiency_at(cell_c)
+    efficiency = loaded * model.efficiency_at(cell_c)
     outlet = inlet + heat_w / (flow_kg_s * model.coolant.j_kg_k)
     water_kg_s = model.water_kg_s(air, (inlet + outlet) / 2, flow_kg_s, fan)
     return Steady(
         cell_c=cell_c,
-        hottest_cell_c=zones_c.max(axis=0) + stack_k,
+        hottest_cell_c=zones_c.max(axis=0) + through_w * model.peak_k_w(flow_kg_s),
         coolest_cell_c=zones_c.min(axis=0) + stack_k,
-        sensor_c=sensor_c,
+        sensor_c=inlet + (sensor_c - inlet) * model.sensor_share(flow_kg_s),
         inlet_c=inlet,
         outlet_c=outlet,
         efficiency=efficiency,

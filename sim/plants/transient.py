@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from math import dist, exp
+from typing import NamedTuple
 
 from sim.plants.light import DARK, DEAD_ON, Light
 from sim.plants.model import Model
@@ -14,12 +15,23 @@ SAME_LIGHT_RAD = 5e-5
 NOWHERE = (0.0, 0.0, 0.0)
 
 
+class Defects(NamedTuple):
+    """What is wrong with a receiver, besides its flow.
+
+    An unsensed hot spot halves the cooling of a cell that is too small to warm the sensor or the
+    coolant. `paste` multiplies the resistance under the cells.
+    """
+
+    unsensed_hot_spot: bool = False
+    loaded: bool = True
+    paste: float = 1.0
+
+
 class Receiver:
-    """`cell_c` is the hottest cell, `coolant_c` the inlet, `heat_w` what the coolant takes.
+    """A receiver whose plate has one temperature in each zone. A hot spot halves the cooling of
+    the first.
 
-    A hot spot halves the cooling of the first zone. An unsensed one does so for a cell beside
-    that zone, which is too small to warm the sensor or the coolant.
-
+    `cell_c` is the hottest cell, `coolant_c` the inlet, `heat_w` what the coolant takes.
     Without `light_at`, the dish is taken to be dead on whenever the sun is up.
     """
 
@@ -37,7 +49,7 @@ class Receiver:
         self.coolant_c = self.cell_c = self.mean_cell_c = air_c
         self.on_cell_fraction = 0.0
         self.absorbed_w = self.electric_w = self.heat_w = self.to_air_w = 0.0
-        self.unsensed_hot_spot = False
+        self.defects = Defects()
         self._unsensed_k = 0.0
         self._seen: Vector = NOWHERE
         self._light = self._undimmed = DARK
@@ -80,16 +92,22 @@ class Receiver:
             return
         if (flow_l_min, hot_spot) != self._cooled_by:
             self._set_cooling(flow_l_min, hot_spot)
+        self._warm(dt_s, dni_w_m2, air_c, wind_m_s)
+        idle_c, loop_k_w, lag_s = self.model.loop(air_c, self._loop_kg_s, fan)
+        self.coolant_c += (idle_c + self.heat_w * loop_k_w - self.coolant_c) * dt_s / (lag_s + dt_s)
+
+    def _warm(self, dt_s: float, dni_w_m2: float, air_c: float, wind_m_s: float) -> None:
+        unsensed_hot_spot, loaded, paste = self.defects
         model, zones_c, was_c = self.model, self.sensed_c, self.mean_cell_c
         on_cells, on_receiver, on_brightest, power, from_brightest = self._light
-        light_w, efficiency = model.light_m2 * dni_w_m2, model.efficiency_at(was_c)
+        light_w, efficiency = model.light_m2 * dni_w_m2, loaded * model.efficiency_at(was_c)
         self.absorbed_w = light_w * on_receiver * model.absorbs
         self.electric_w = light_w * power * efficiency
         # What the strings cannot draw from unevenly lit cells stays in them as heat.
         made_w = light_w * model.absorbs * on_cells - self.electric_w
 
         # An implicit step, so that cells with no heat capacity follow the light at once.
-        plate_c, stack_k_w = sum(zones_c) / len(zones_c), model.stack_k_w
+        plate_c, stack_k_w = sum(zones_c) / len(zones_c), paste * model.stack_k_w
         face_w_k, inertia_w_k = (
             model.cells_to_air_w_k(was_c, air_c, wind_m_s),
             model.cells_j_k / dt_s,
@@ -108,13 +126,10 @@ class Receiver:
         uneven_k = max(0.0, brightest_w - made_w) * stack_k_w
         self._uneven_k += (uneven_k - self._uneven_k) / (1 + stack_k_w * inertia_w_k)
         plate_c = max(zones_c)
-        if self.unsensed_hot_spot or self._unsensed_k:
-            self._warm_unsensed_cell(dt_s)
+        if unsensed_hot_spot or self._unsensed_k:
+            self._warm_unsensed_cell(dt_s, zones_c[0])
             plate_c = max(plate_c, zones_c[0] + self._unsensed_k)
         self.cell_c = plate_c + through_w * stack_k_w + self._uneven_k
-
-        idle_c, loop_k_w, lag_s = model.loop(air_c, self._loop_kg_s, fan)
-        self.coolant_c += (idle_c + self.heat_w * loop_k_w - self.coolant_c) * dt_s / (lag_s + dt_s)
 
     def _set_cooling(self, flow_l_min: float, hot_spot: bool) -> None:
         model, self._cooled_by = self.model, (flow_l_min, hot_spot)
@@ -124,12 +139,12 @@ class Receiver:
         if hot_spot:
             self._zones_w_k[0] /= 2
 
-    def _warm_unsensed_cell(self, dt_s: float) -> None:
+    def _warm_unsensed_cell(self, dt_s: float, zone_c: float) -> None:
         """It keeps the heat that the first zone's missing cooling would have carried away."""
         zone_w_k = self._zones_w_k[0]
-        missing_w_k = zone_w_k / 2 * self.unsensed_hot_spot
+        missing_w_k = zone_w_k / 2 * self.defects.unsensed_hot_spot
         kept_w, inertia_w_k = (
-            missing_w_k * (self.sensed_c[0] - self.coolant_c),
+            missing_w_k * (zone_c - self.coolant_c),
             self.model.plate_j_k / dt_s,
         )
         self._unsensed_k = (self._unsensed_k * inertia_w_k + kept_w) / (

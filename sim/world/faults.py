@@ -20,6 +20,9 @@ PLAIN = (
     "temp-frozen",
     "hot-spot",
     "hot-spot-unsensed",
+    "load-lost",
+    "leak",
+    "probe-off",
     "coolant-conductive",
     "serial-unplug",
     "lost-steps",
@@ -53,6 +56,8 @@ WITH_NUMBER = {
     "encoder-slip": ("DEG", -180.0, 180.0),
     "pause": ("SECONDS", 0.001, 86_400.0),
     "mirror-dew": ("FRACTION", 0.0, 1.0),
+    "paste-aged": ("FACTOR", 1.0, 100.0),
+    "mirror-shift": ("DEG", -45.0, 45.0),
 }
 NAMES = (*PLAIN, *ON_AXES, *WITH_NUMBER)
 
@@ -145,6 +150,8 @@ class Schedule:
         self.sensor_offset_deg = sum(f.number for f in now if f.name == "sun-sensor-offset")
         self.encoder_slip_deg = sum(f.number for f in now if f.name == "encoder-slip")
         self.mirror_share = math.prod(f.number for f in now if f.name == "mirror-dew")
+        self.paste = math.prod(f.number for f in now if f.name == "paste-aged")
+        self.mirror_shift_deg = sum(f.number for f in now if f.name == "mirror-shift")
         pauses = [f for f in self.faults if f.name == "pause" and f.start_s <= elapsed_s]
         self.last_pause = max(pauses, key=lambda pause: pause.start_s, default=None)
         edges_s = (edge_s for fault in self.faults for edge_s in (fault.start_s, fault.end_s))

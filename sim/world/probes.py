@@ -81,11 +81,13 @@ class ThermocoupleProbe:
     def __call__(self) -> float:
         world, zone = self._world, self._zone
         true_c = world.receiver.coolant_c if zone is None else world.receiver.sensed_c[zone]
+        active = world.faults.active if zone == 0 else set()
+        if "probe-off" in active:
+            true_c = world.air_c
         lag = exp((self._read_s - world.elapsed_s) / self._lag_s)
         if isnan(self._tip_c):
             self._tip_c = true_c
         self._tip_c, self._read_s = true_c + (self._tip_c - true_c) * lag, world.elapsed_s
-        active = world.faults.active if zone == 0 else set()
         if "temp-frozen" not in active:
             noisy_c = self._tip_c + self._random.gauss(0.0, THERMOCOUPLE_NOISE_C)
             self._reading_c = round(noisy_c / THERMOCOUPLE_STEP_C) * THERMOCOUPLE_STEP_C

@@ -6,11 +6,12 @@ from safety.settings import ShutterSettings
 
 
 class Shutter:
-    """It opens as fast as it closes. After too long in the beam, it has a hole for good."""
+    """A shutter. After too long in the beam, it has a hole for good."""
 
     def __init__(self, settings: ShutterSettings, stuck: bool) -> None:
         self.open_share = float(stuck)
         self.burnt = False
+        self.opens_s = self.closes_s = settings.close_s
         self._settings = settings
         self._in_beam_s = 0.0
 
@@ -20,11 +21,10 @@ class Shutter:
 
     def advance(self, dt_s: float, held: bool, stuck: bool, beam: float) -> None:
         """`beam` is the light that comes to it, as a share of the strongest."""
-        stride = dt_s / self._settings.close_s
         if held:
-            self.open_share = min(1.0, self.open_share + stride)
+            self.open_share = min(1.0, self.open_share + dt_s / self.opens_s)
         elif not stuck:
-            self.open_share = max(0.0, self.open_share - stride - 1e-9)
+            self.open_share = max(0.0, self.open_share - dt_s / self.closes_s - 1e-9)
         caught = beam * (1 - self.open_share)
         self._in_beam_s = self._in_beam_s + caught * dt_s if caught else 0.0
         self.burnt |= self._in_beam_s > (self._settings.stands_s or math.inf)

@@ -1,17 +1,21 @@
 """The truth: time, sun, weather, mount and receiver. It knows nothing of the controller."""
 
 from collections.abc import Iterable
-from math import exp, inf
+from math import cos, exp, inf, radians, sin
 
 from sim.plants.catalogue import model_of
+from sim.plants.custom import Custom
 from sim.plants.optical_axis import off_axis_deg
-from sim.plants.transient import Receiver
+from sim.plants.settings import CustomPlant, Plant
+from sim.plants.transient import Defects, Receiver
 from sim.settings import SimSettings
+from sim.tracer.spot import traced_spot
 from sim.tracer.tables import light_tables
 from sim.weather.conditions import Conditions, Weather
 from sim.world.as_built import IDEAL, BuiltMount
 from sim.world.faults import Fault, Schedule
 from sim.world.mount import TrueMount
+from sim.world.own_receiver import OwnReceiver
 from sim.world.shutter import Shutter
 from tracker.sky.precise_sun import SunPath
 
@@ -19,12 +23,26 @@ WEATHER_EVERY_S = 1.0
 FLOW_LOW_FRACTION = 0.4
 HEARTBEAT_DROPS_S = 2.0
 CONDUCTIVE_MOHM_CM = 0.2
+# Behind a light guide that is this good, no cell holds back its string.
+EVEN_PEAK = 2.0
 # The sine of the elevation at which the sun's upper edge sets.
 SET_BELOW = -0.0047
 
 
+def true_receiver(plant: Plant, zones: int, air_c: float) -> Receiver:
+    if isinstance(plant, CustomPlant):
+        own = Custom(plant)
+        spot = traced_spot(own.optics, plant.peak_to_mean)
+        optics = own.optics
+        if (plant.peak_to_mean or inf) <= EVEN_PEAK:
+            optics = optics._replace(wiring=optics.wiring._replace(cells=1, strings=1))
+        return OwnReceiver(own, zones, air_c, light_tables(optics).light, spot)
+    model = model_of(plant)
+    return Receiver(model, zones, air_c, light_tables(model.optics).light)
+
+
 class World:
-    """Whoever drives it calls `switch`, and `step` on the shafts.
+    """The simulated plant. Whoever drives it calls `switch`, and `step` on the shafts.
 
     It has a UPS, a heartbeat relay and a shutter only if the settings have them.
     """
@@ -54,9 +72,8 @@ class World:
         self._beam = 0.0
         self.flow_l_min = 0.0
         self.dni_w_m2, self.air_c, self._wind_m_s = weather.at(start_utc_s)
-        model = model_of(settings.plant)
-        zones, tables = len(settings.sensors.cell_temp), light_tables(model.optics)
-        self.receiver = Receiver(model, zones, self.air_c, tables.light)
+        self.receiver = true_receiver(settings.plant, len(settings.sensors.cell_temp), self.air_c)
+        model = self.receiver.model
         self._pumped_l_min = model.flow_kg_s / model.kg_s_per_l_min
         self.peak_cell_c = self.air_c
         self._weather = weather
@@ -101,12 +118,15 @@ class World:
         self.relays[name] = on
 
     def _note_faults(self) -> None:
-        """Work out what has power."""
+        """Work out what has power, and what is wrong with the receiver."""
         active = self._noted = self.faults.active
         self._blackout = "mains-loss" in active and self.settings.switches.mains_lost is None
         self.pi_dead = self._blackout or "pi-dead" in active
         self._supplied = not (self._blackout or "supply-loss" in active)
         self._mains = self._supplied and "mains-loss" not in active
+        # An inverter that loses the mains takes no more power.
+        loaded = self._mains and "load-lost" not in active
+        self.receiver.defects = Defects("hot-spot-unsensed" in active, loaded, self.faults.paste)
         for shaft in (self.azimuth, self.elevation):
             shaft.powered = self._supplied and "motor-supply" not in active
 
@@ -135,10 +155,8 @@ class World:
         self.mount.rock(dt_s, self.wind_m_s)
         self._look()
         receiver, hot_spot = self.receiver, "hot-spot" in active
-        receiver.unsensed_hot_spot = "hot-spot-unsensed" in active
-        receiver.advance(
-            dt_s, light_w_m2, self.air_c, self._wind_m_s, self.flow_l_min, fan, hot_spot
-        )
+        through_l_min = 0.0 if "leak" in active else self.flow_l_min
+        receiver.advance(dt_s, light_w_m2, self.air_c, self._wind_m_s, through_l_min, fan, hot_spot)
         if receiver.cell_c > self.peak_cell_c:
             self.peak_cell_c = receiver.cell_c
         if elapsed_s >= self.faults.next_change_s:
@@ -150,8 +168,10 @@ class World:
         if sun is None:
             raise RuntimeError("the world's sun is computed in line, so it cannot be late")
         self.sun = sun
-        self.sun_seen = self.mount.see(sun)
-        self.receiver.illuminate(self.sun_seen if sun[2] > SET_BELOW else None)
+        right, up, along = self.sun_seen = seen = self.mount.see(sun)
+        if shift := radians(self.faults.mirror_shift_deg):
+            seen = right, up * cos(shift) + along * sin(shift), along * cos(shift) - up * sin(shift)
+        self.receiver.illuminate(seen if sun[2] > SET_BELOW else None)
         if self.shutter:
             self._beam = self.receiver.on_cell_fraction
             self.receiver.dim(self.shutter.passes)

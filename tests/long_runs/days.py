@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from sim.weather.clear_sky import ClearSky
-from tests.small_dish import SHUTTERED
+from tests.small_dish import SAFE
 from tests.support import settings_with, utc_s
 from tracker.messages.status import iso_utc
 from tracker.settings.file import profile_names
@@ -22,7 +22,7 @@ SYSTEMS = {
     "exchanger": 'profile = "dish"\nplant.cooler = "shell-and-tube"',
     "tower": 'profile = "nipc"\nplant.cooler = "tower"',
 }
-FILES = {name: f'profile = "{name}"' for name in profile_names()} | {CUSTOM: SHUTTERED} | SYSTEMS
+FILES = {name: f'profile = "{name}"' for name in profile_names()} | {CUSTOM: SAFE} | SYSTEMS
 
 
 def sunward(*arguments):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from safety.budget.races import Race, escape_rise_k, lying_meter_race, races
+from safety.budget.races import Heat, Race, escape_rise_k, lying_meter_race, races
 from tests.safety.plant import NAN, REACTION, RECEIVER
 
 
@@ -56,5 +56,5 @@ def test_a_reaction_that_is_not_known_wins_no_race():
 
 
 def test_a_cell_that_is_held_back_starts_that_much_hotter():
-    _, sudden, _ = races(RECEIVER, REACTION._replace(held_back_k=3))
+    _, sudden, _ = races(RECEIVER, REACTION._replace(heat=Heat(held_back_k=3)))
     assert sudden[1:] == (18.75, 1.25, 2, 9)

@@ -40,7 +40,9 @@ def test_check_doctor_and_the_budget_use_a_new_driver(build, tmp_path):
         return {"driver": "acme", "file": str(file), "data": data}
 
     def notice_s():
-        return json.loads(run(0, "check", "--json").splitlines()[0])["cases"][-1]["time_to_notice_s"]
+        return json.loads(run(0, "check", "--json").splitlines()[0])["cases"][-1][
+            "time_to_notice_s"
+        ]
 
     thermocouple_s = notice_s()
     plant.misconfigure({"sensors": {"cell_temp": [probe(5)]}})

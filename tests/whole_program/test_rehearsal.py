@@ -10,7 +10,7 @@ from api.config.tables import Config
 from sim.rig.errors import RigError
 from sim.rig.layout import rig_table
 from sim.runs.simulation import Simulation
-from tests.small_dish import SHUTTERED, small_dish
+from tests.small_dish import SAFE, small_dish
 from tests.support import site
 from tests.waiting import until
 from tests.whole_program.support import QUICK
@@ -32,7 +32,7 @@ state_dir = "real-state"
 
 @pytest.fixture
 def real(tmp_path):
-    (tmp_path / "real.toml").write_text(SHUTTERED + REAL)
+    (tmp_path / "real.toml").write_text(SAFE + REAL)
     return tmp_path / "real.toml"
 
 

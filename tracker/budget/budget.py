@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from safety.budget.races import Race, Reaction, escape_rise_k, lying_meter_race, races
+from safety.budget.races import Heat, Race, Reaction, escape_rise_k, lying_meter_race, races
+from safety.debounce import SWITCH_DEBOUNCE_S
 from tracker.settings.delays import usual_probe_lag_s
 from tracker.settings.fitted import fitted_sensors
 from tracker.settings.pace import pace_of
@@ -29,10 +30,11 @@ class Budget:
     """The races of one plant against the heat, and what it may do as a result.
 
     `settings.receiver` must already hold the most cautious figures that are known.
-    The other fields are what the settings do not say: how the pump runs down, the flow that it
-    really gives, the lag of the cell probes, and what a string adds to a cell's heat on the way
-    out, if they are known. `rebuilds` are the ways to change the receiver,
-    if its figures follow from a description.
+    The other fields are what the settings do not say, if it is known: how the pump runs down, the
+    flow that it really gives, the lag of the cell probes, the paths of the heat, and how far the
+    coolant settles above the air. `hottest_c` is the hottest cell with the pump on, in the hottest
+    air and with no load. If the receiver's figures follow from a description, `rebuilds` are the
+    ways to change it, and `doubt` names the estimate that matters most.
     """
 
     settings: Settings
@@ -40,8 +42,11 @@ class Budget:
     pump_lag_s: float = 0.5
     flow_l_min: float = 0.0
     probe_lag_s: float = 0.0
-    held_back_k: float = 0.0
+    heat: Heat = Heat()  # noqa: RUF009
+    loop_k: float = 0.0
+    hottest_c: float = math.nan
     rebuilds: tuple[Remedy, ...] = ()
+    doubt: str = ""
 
     @cached_property
     def reaction(self) -> Reaction:
@@ -54,7 +59,8 @@ class Budget:
         later_s = max(0.0, drill.notice_s - run_down_s) if drill else 0.0
         turn_s, fade_s = self._turn_s(self.turn_deg), self._turn_s(self.turn_deg - SUN_RADIUS_DEG)
         measured_s = drill.turn_s + self._unguided_deg / self.speed_deg_s if drill else 0.0
-        return Reaction(
+        shutter, reacts = settings.shutter, settings.shutter or settings.switches.mains_lost
+        reaction = Reaction(
             run_down_notice_s=run_down_s + later_s,
             sudden_notice_s=sudden_s + later_s,
             temperature_notice_s=self._temperature_notice_s(),
@@ -62,9 +68,14 @@ class Budget:
             turn_s=max(turn_s, measured_s),
             fade_s=turn_s - fade_s,
             # The rule that watches the shutter looks once in a tick.
-            shutter_s=settings.shutter.close_s + 2 * TICK_S if settings.shutter else math.inf,
-            held_back_k=self.held_back_k,
+            shutter_s=shutter.close_s + 2 * TICK_S if shutter else math.inf,
+            stands_s=(shutter and shutter.stands_s) or math.inf,
+            heat=self.heat,
         )
+        # A plant that would lose this race is not refused. The fault is listed as not covered.
+        with_mains = reaction._replace(mains_notice_s=SWITCH_DEBOUNCE_S + 1.5 * TICK_S)
+        survives = not self.heat.unloaded_share or races(settings.receiver, with_mains)[-1].safe
+        return with_mains if reacts and survives else reaction
 
     @cached_property
     def races(self) -> list[Race]:
@@ -90,6 +101,11 @@ class Budget:
         return min(self.settings.limits.cell_trip_c, receiver.damage_c - rise_k)
 
     @property
+    def too_hot(self) -> bool:
+        """Whether the cells pass their limit with no fault at all."""
+        return self.settings.receiver.working_c >= self.settings.receiver.damage_c
+
+    @property
     def objections(self) -> list[str]:
         """Why these settings are refused; none if they are safe."""
         settings, lines = self.settings, []
@@ -104,6 +120,13 @@ class Budget:
                 f"The light reaches the cells from {settings.receiver.dark_deg:.3g}° off the sun, "
                 f"but tracking.off_sun_deg is only {settings.tracking.off_sun_deg:g}."
             )
+        if self.too_hot:
+            receiver = settings.receiver
+            return [
+                f"Too hot even with the pump on: the hottest cell comes to "
+                f"{receiver.working_c:.0f} °C, and its limit is {receiver.damage_c:g} °C.",
+                *lines,
+            ]
         return lines + [
             f"{race.case}: damage comes after {max(0.0, race.damage_s):.1f} s, but getting the "
             f"light off takes {race.dark_s:.1f} s."

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from safety.rules.temperature import DNI_FLOOR_FRACTION
+from stepper.stall import SLOWER
 from tracker.budget.budget import Budget
+from tracker.budget.gap import Gap
+from tracker.budget.unseen import unseen
 from tracker.settings.tables import Settings
 from tracker.sky.geometry import SUN_DECLINATION_MAX_DEG
 
@@ -13,23 +14,22 @@ from tracker.sky.geometry import SUN_DECLINATION_MAX_DEG
 SUN_DEG_S = 0.0038
 # A line focus that stands still may be lit for most of a day.
 LINE_LIT_S = 12 * 3600.0
-# What the estimate of a cell's temperature may be wrong by.
-ESTIMATE_K = 1.0
 # With only the azimuth left, the light must be off within this time.
 ONE_AXIS_S = 60.0
-
-
-class Gap(NamedTuple):
-    """`faults` have the simulator's names. Unless it `burns`, light stays on cooled cells."""
-
-    faults: tuple[str, ...]
-    burns: bool
-    words: str
+# A fault of a drive or an encoder is noticed and tested within this time.
+NOTICE_S = 20.0
+ONE_AXIS_FAULTS = (
+    "jam-azimuth", "jam-elevation", "driver-alarm", "dir-wire", "limit-switch", "encoder-frozen",
+    "encoder-slip",
+)  # fmt: skip
+SLOWING_FAULTS = ("motor-drag", "lost-steps", "serial-unplug", "encoder-garbage", "pause")
 
 
 def not_covered(budget: Budget) -> list[Gap]:
-    gaps = [] if _shutter_outlasts_the_sun(budget.settings) else [*_immobile(budget.settings)]
-    return [*gaps, *_hot_spot(budget)]
+    gaps = []
+    if not _shutter_outlasts_the_sun(budget.settings):
+        gaps += [*_immobile(budget.settings), *_burnt_shutter(budget)]
+    return [*gaps, *_lost_mains(budget), *unseen(budget)]
 
 
 def _lit_s(settings: Settings) -> float:
@@ -86,6 +86,36 @@ def _immobile(settings: Settings) -> Iterator[Gap]:
         )
 
 
+def _burnt_shutter(budget: Budget) -> Iterator[Gap]:
+    if not budget.settings.shutter:
+        return
+    stands_s, slowed_s = budget.reaction.stands_s, budget.reaction.turn_s / min(SLOWER.values())
+    faults = ["estop", "pi-dead", "restart"]
+    if stands_s < slowed_s + NOTICE_S + 2 * ONE_AXIS_S:
+        faults += ONE_AXIS_FAULTS
+    if stands_s < slowed_s + NOTICE_S:
+        faults += SLOWING_FAULTS
+    yield Gap(
+        tuple(faults),
+        False,
+        f"If the dish cannot turn away within {stands_s:g} s, as under the emergency stop, the "
+        "closed shutter burns through, and only the pump protects the cells. Sunward then waits "
+        f"for a person. A shutter that stands the beam for {lit_for(budget.settings)} would cover "
+        "this.",
+    )
+
+
+def _lost_mains(budget: Budget) -> Iterator[Gap]:
+    settings = budget.settings
+    if (settings.shutter or settings.switches.mains_lost) and not budget.reaction.mains_notice_s:
+        yield Gap(
+            ("mains-loss", "supply-loss") if settings.shutter else ("mains-loss",),
+            True,
+            "If the mains fails, the pump stops and the cells lose their load at once. They then "
+            "burn before the light is off. A quicker shutter or quicker axes would cover this.",
+        )
+
+
 def _needs_the_elevation(settings: Settings) -> bool:
     """Whether a turn in azimuth is of too little use, where the sun stands highest."""
     if settings.receiver.line_half_length_deg:
@@ -95,22 +125,3 @@ def _needs_the_elevation(settings: Settings) -> bool:
     turn_deg = min(180.0, azimuth.speed_deg_s * ONE_AXIS_S, (azimuth.max_deg - azimuth.min_deg) / 2)
     sine = math.sin(math.radians(from_zenith_deg)) * math.sin(math.radians(turn_deg / 2))
     return 2 * math.degrees(math.asin(sine)) < settings.receiver.dark_deg + 2
-
-
-def _hot_spot(budget: Budget) -> Iterator[Gap]:
-    receiver = budget.settings.receiver
-    # With half the cooling, the plate stands twice as far above the coolant.
-    extra_k = receiver.lit_above_coolant_k - receiver.cell_above_sensor_k + budget.held_back_k
-    hottest_c = max(
-        budget.tracks_up_to_c(strength) + strength * extra_k for strength in (DNI_FLOOR_FRACTION, 1)
-    )
-    if hottest_c + ESTIMATE_K >= receiver.damage_c:
-        trip_c = math.ceil(receiver.damage_c - extra_k - ESTIMATE_K) - 1
-        lower = f", and so would limits.cell_trip_c = {trip_c}" * (trip_c >= receiver.working_c)
-        yield Gap(
-            ("hot-spot-unsensed",),
-            True,
-            "If a cell that has no sensor loses half its cooling on a hot day, it can reach "
-            f"{hottest_c:.0f} °C unseen. A second cell sensor, on that cell, would cover this"
-            f"{lower}.",
-        )

@@ -1,8 +1,9 @@
 """The ways forward for settings that the budget refuses. Each is tried before it is offered."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import count, islice
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
@@ -33,6 +34,7 @@ def refuse_unless_safe(budget: Budget) -> None:
         raise SettingsError("\n".join(too_slow))
     if objections := budget.objections:
         lines = [f"The safety budget fails. {objections[0]}", *objections[1:]]
+        lines += [budget.doubt] if budget.doubt else []
         ways = ways_forward(budget)
         lines.append("Each of these would be enough:" if ways else NO_WAY)
         if budget.measured.drill:
@@ -43,9 +45,15 @@ def refuse_unless_safe(budget: Budget) -> None:
 
 
 def ways_forward(budget: Budget) -> list[str]:
-    """Single changes that make the budget safe or, if there is none, pairs of changes."""
+    """Changes that each make the budget safe. Those that do not work alone come with others."""
     kinds = (*KINDS, *(budget.rebuilds or (_cooler_cells, _heavier_receiver)))
-    if ways := _that_work(budget, kinds):
+    ways = _that_work(budget, kinds)
+    if budget.too_hot and budget.rebuilds:
+        guide, mounting, larger, cooling, *_, less_mirror = budget.rebuilds
+        helpers = (guide, mounting, cooling, _shutter, less_mirror)
+        together = [_together(budget, first, helpers) for first in (guide, mounting, larger)]
+        ways = [*{frozenset(w): " Also: ".join(w) for w in together if len(w) > 1}.values(), *ways]
+    if ways:
         return ways
     for index, kind in enumerate(kinds):
         for words, changed in list(kind(budget))[-1:]:
@@ -53,14 +61,40 @@ def ways_forward(budget: Budget) -> list[str]:
     return ways
 
 
+def _together(budget: Budget, first: Remedy, helpers: Sequence[Remedy]) -> list[str]:
+    """The words for one remedy and as few helpers as it needs, each as mild as it may be."""
+
+    def words_if_enough(levels: dict[Remedy, int]) -> list[str]:
+        changed, steps = budget, []
+        for kind, level in levels.items():
+            if tries := list(islice(kind(changed), level)):
+                words, changed = tries[-1]
+                steps.append(words)
+        return steps if _works(changed, budget) else []
+
+    # A level counts the tries of a remedy. At 0 it is left out.
+    levels = {first: len(FACTORS)}
+    for helper in helpers:
+        if not words_if_enough(levels):
+            levels.setdefault(helper, len(FACTORS))
+    if not (words_if_enough(levels) and any(first(budget))):
+        return []
+    for kind in reversed(levels):
+        lowest = (n for n in count(kind is first) if words_if_enough(levels | {kind: n}))
+        levels[kind] = next(lowest)
+    return words_if_enough(levels)
+
+
+def _works(changed: Budget, was: Budget) -> bool:
+    if changed.objections:
+        return False
+    return set(why_too_slow(was.settings)).issuperset(why_too_slow(changed.settings))
+
+
 def _that_work(budget: Budget, kinds: Iterable[Remedy]) -> list[str]:
-    unfit = set(why_too_slow(budget.settings))
-
-    def works(changed: Budget) -> bool:
-        return not changed.objections and unfit.issuperset(why_too_slow(changed.settings))
-
     firsts = (
-        next((words for words, changed in kind(budget) if works(changed)), "") for kind in kinds
+        next((words for words, changed in kind(budget) if _works(changed, budget)), "")
+        for kind in kinds
     )
     return [words for words in firsts if words]
 
@@ -78,7 +112,7 @@ def _fewer_microsteps(budget: Budget) -> Tries:
         yield f"Use fewer microsteps, on the driver's switches too: {keys}.", _but(budget, **axes)
 
 
-def _wider_cone(budget: Budget) -> Tries:
+def wider_cone(budget: Budget) -> Tries:
     settings = budget.settings
     if settings.tracking.off_sun_deg < (dark_deg := math.ceil(settings.receiver.dark_deg)) <= 30:
         tracking = _with(settings.tracking, off_sun_deg=dark_deg)
@@ -191,7 +225,7 @@ def _heavier_receiver(budget: Budget) -> Tries:
 
 KINDS = (
     _fewer_microsteps,
-    _wider_cone,
+    wider_cone,
     _shutter,
     _faster_axis,
     _faster_meter,

@@ -7,7 +7,7 @@ from safety.readings import Channel, Plausible
 from tracker.budget.too_slow import METER_AGE_MAX_S
 from tracker.messages.snapshot import Power, Reading
 from tracker.ports import Hardware
-from tracker.settings.tables import Settings
+from tracker.settings.tables import CUSTOM, Settings
 
 LIT_SHARE = 0.75
 
@@ -19,6 +19,9 @@ class Meters:
         self, settings: Settings, hardware: Hardware, interlocks: Interlocks, start_mono_s: float
     ) -> None:
         self._receiver = settings.receiver
+        # A described plant's figure is for no load.
+        unloaded = settings.profile == CUSTOM
+        self._lit_w = settings.receiver.heat_w - unloaded * (settings.receiver.electric_w or 0.0)
         self._interlocks = interlocks
         self._outlet = Channel(
             "outlet temperature", "°C", Plausible(-55, 200), METER_AGE_MAX_S, start_mono_s
@@ -76,7 +79,7 @@ class Meters:
     def receiver_is_lit(self) -> bool:
         """Whether the heat shows that most of the light is on the receiver. False if unknown."""
         receiver = self._receiver
-        expected_w = receiver.heat_w * self._interlocks.dni_w_m2 / receiver.design_dni_w_m2
+        expected_w = self._lit_w * self._interlocks.dni_w_m2 / receiver.design_dni_w_m2
         return self.heat_w().value_w > LIT_SHARE * expected_w
 
     def electric_w(self, lit: bool) -> Power:

@@ -2,8 +2,13 @@
 
 import math
 
+from safety.debounce import Lasting
 from tracker.settings.tables import Settings
 
+# A pump that gives no flow runs for this long after it can no longer matter.
+DRY_RUN_S = 300.0
+# On top of the time to prove the flow: how long before a try such a pump starts again.
+TRY_LEAD_S = 30.0
 FAN_EVERY_S = 1.0
 # Once started, the fan runs at least this long, and once stopped it rests unless it is needed.
 FAN_DWELL_S = 600.0
@@ -14,19 +19,32 @@ FAN_KEEP_FRACTION = 0.8
 
 
 class Cooling:
-    """When the pump and the fan should run. Both start on: what happened before is not known."""
+    """When the pump and the fan should run. Both start on: what happened before is not known.
+
+    A pump that gives no flow is `spared` from running dry, or from pumping a leak empty.
+    """
 
     def __init__(self, settings: Settings, start_mono_s: float) -> None:
         self.pump_on = self.fan_on = self._cooling = True
+        self.spared = False
         self._settings = settings
+        self._useless = Lasting(DRY_RUN_S)
         self._needed_mono_s = self._fan_changed_mono_s = start_mono_s
         self._fan_due_mono_s = -math.inf
+
+    def note_dry(self, useless: bool, try_in_s: float | None, now_mono_s: float) -> None:
+        """`useless` says that no coolant flows, and that the cells are out of harm's way."""
+        limits = self._settings.limits
+        lead_s = limits.flow_start_s + limits.flow_prove_s + TRY_LEAD_S
+        trying = try_in_s is not None and try_in_s <= lead_s
+        self.spared = self._useless.update(useless, now_mono_s) and not trying
 
     def run_pump(self, needed: bool, freezing: bool, now_mono_s: float) -> None:
         """It runs while it is needed, and for a while after. In frost it may run only to stir."""
         if needed:
             self._needed_mono_s = now_mono_s
-        self._cooling = now_mono_s - self._needed_mono_s <= self._settings.tracking.pump_after_s
+        wanted = now_mono_s - self._needed_mono_s <= self._settings.tracking.pump_after_s
+        self._cooling = wanted and not self.spared
         self.pump_on = self._cooling or (freezing and self._settings.frost.circulate)
 
     def run_fan(

@@ -12,6 +12,8 @@ from tracker.settings.tables import Settings
 SIGN_SHARE = 0.15
 # Less warmth than this may be the error of two sensors.
 WARMTH_MIN_K = 1.5
+# A sign that the light should exceed this many times cannot be missed.
+SURE_TIMES = 2.5
 SUN_IS_OUT_W_M2 = 400.0
 # A lower sun may be too weak to show.
 SUN_IS_HIGH_DEG = 15.0
@@ -29,10 +31,11 @@ class LightWatch:
         self.seen: bool | None = None
         self.warnings: Findings = {}
         receiver = settings.receiver
-        lit_k = receiver.lit_above_coolant_k - receiver.cell_above_sensor_k
+        lit_k = receiver.sensor_above_coolant_k
         if receiver.sensor_to_coolant_w_k and not lit_k:
             lit_k = receiver.heat_w / receiver.sensor_to_coolant_w_k
         self._warmth_k = max(WARMTH_MIN_K, SIGN_SHARE * lit_k)
+        self._k_m2_w = lit_k / receiver.design_dni_w_m2
         self._output_w = SIGN_SHARE * (receiver.electric_w or receiver.heat_w / 4)
         self._can_tell = bool(
             lit_k > 2 * WARMTH_MIN_K or settings.sensors.sun or settings.sensors.power
@@ -56,7 +59,8 @@ class LightWatch:
     def check(self, there: bool, guided: bool, sun_deg: float, now_mono_s: float) -> None:
         """Call it now and then while light is permitted. `there` is what the encoders say."""
         self.warnings = {}
-        lit = self._shows_light() or guided
+        # The sun sensor does not see the beam, so it counts only where nothing better could.
+        lit = self._shows_light() or (guided and not self._would_show_light())
         if lit or not there:
             self._dark_since_mono_s = now_mono_s
         if lit:
@@ -74,13 +78,22 @@ class LightWatch:
         elif now_mono_s - self._excused_mono_s >= self._shows_s:
             self.warnings["no-light"] = (
                 "No sign of light on the receiver. If the sun is shining and the mirrors are "
-                f"clear, the dish points beside it. {CHECK_ZEROS}"
+                "clear, the beam is beside the cells. Check that the mirror has not shifted. "
+                f"{CHECK_ZEROS}"
             )
         if self._trim.earned_deg > self._far_deg:
             self.warnings["far-off"] = (
                 f"The sun was found {self._trim.earned_deg:.1f}° from where it was expected, so "
                 f"the dish may come nearer to it than it should. {CHECK_ZEROS}"
             )
+
+    def _would_show_light(self) -> bool:
+        coolant, dni_w_m2 = self._interlocks.temperature.coolant, self._interlocks.dni_w_m2
+        felt = (
+            bool(coolant and coolant.valid)
+            and self._k_m2_w * dni_w_m2 > SURE_TIMES * self._warmth_k
+        )
+        return dni_w_m2 >= SUN_IS_OUT_W_M2 and (felt or self._meters.power.valid)
 
     def _shows_light(self) -> bool:
         temperature, power = self._interlocks.temperature, self._meters.power

@@ -29,7 +29,12 @@ class Operator:
         self._locator = locator = controller.locator
         self._recoverer = controller.recoverer
         self._reset = Reset(
-            self._latch, self._mount, locator.rule, controller.interlocks.flow, self._recoverer
+            self._latch,
+            self._mount,
+            locator.rule,
+            controller.interlocks.flow,
+            self._recoverer,
+            controller.cooling,
         )
         self._pointing = PointingCommands(self._guide, controller.model_keeper, locator)
 

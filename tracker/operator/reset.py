@@ -9,6 +9,7 @@ from safety.rules.clock import ClockRule
 from safety.rules.flow import FlowRule
 from stepper.position import DRIFT_DEG, Turn
 from stepper.stall import Stall
+from tracker.cooling.pump_and_fan import Cooling
 from tracker.messages.commands import Command, Outcome
 from tracker.motion.mount import Mount
 
@@ -26,6 +27,7 @@ class Reset:
     clock: ClockRule
     flow: FlowRule
     recoverer: Recoverer
+    cooling: Cooling
 
     def carry_out(self, command: Command) -> Outcome:
         latch, axes = self.latch, self.mount.axes
@@ -40,6 +42,8 @@ class Reset:
                 return self._refuse(axis.why_position_unknown())
         cured = [f"{axis.name}-slip" for axis in axes if axis.position.slipped_deg]
         cured += [cause for axis in axes for cause in axis.to_try()]
+        # A pump that stands cannot show that it was repaired.
+        cured += ["flow-low"] if self.cooling.spared else []
         for name, message, _ in latch.latched():
             if latch.standing(name) and name not in cured:
                 # A trip keeps the reading of its first moment, which must not pass for today's.
@@ -59,6 +63,8 @@ class Reset:
         done = f"Cleared: {', '.join(cleared)}." if cleared else "Nothing was latched."
         if any(axis.axis.recovery.state is Stall.TESTING for axis in self.mount.axes):
             done += " A short test move follows; the trip returns if the encoder does not see it."
+        if "flow-low" in cured:
+            done += " The pump starts again; the trip returns if no coolant flows."
         return Outcome(True, done)
 
     def _refuse(self, why: str) -> Outcome:

@@ -190,9 +190,9 @@ class Settings(Section):
     @model_validator(mode="after")
     def _limits_are_in_order(self) -> Self:
         receiver, trip_c = self.receiver, self.limits.cell_trip_c
-        # A described plant that runs too hot is left to the budget, which says what to change.
-        too_hot = self.profile == CUSTOM and receiver.working_c >= receiver.damage_c
-        if not ((too_hot or receiver.working_c <= trip_c) and trip_c < receiver.damage_c):
+        # A described plant's figures can change with a release, and its file must still load.
+        described = self.profile == CUSTOM
+        if not ((described or receiver.working_c <= trip_c) and trip_c < receiver.damage_c):
             raise ValueError(
                 f"limits.cell_trip_c = {trip_c:g} must be from receiver.working_c "
                 f"({receiver.working_c:g}) to below receiver.damage_c ({receiver.damage_c:g})"

@@ -9,9 +9,11 @@ from pydantic import Field, field_validator
 from safety.section import Section
 from tracker.sky.zone import local_zone
 
+AIR_MAX_C = 45.0
+
 
 class Site(Section):
-    """Longitude is positive east. The air temperature serves only for refraction."""
+    """Where the dish stands. Longitude is positive east."""
 
     latitude_deg: float = Field(ge=-90, le=90)
     """The latitude of the dish, where north is positive. Read it from a map or a GPS receiver, to
@@ -24,6 +26,10 @@ class Site(Section):
     rough value from a map is enough."""
     air_temp_c: float = Field(default=12.0, ge=-90, le=60)
     """The usual air temperature, which is used only for refraction. The yearly mean is enough."""
+    air_max_c: float = Field(default=AIR_MAX_C, ge=-20, le=60)
+    """The hottest air in which the dish must track. Take the record of a nearby weather station,
+    and add a few degrees for a roof. For the profile `custom`, the safety budget is for this
+    air."""
     name: str | None = Field(default=None, min_length=1, max_length=60)
     """What the dashboard, the alerts and Home Assistant call this dish. Choose one line of text."""
     time_zone: str | None = Field(default=None, min_length=1, max_length=60)

@@ -22,6 +22,7 @@ FIRST_RELEASE_NAMES = {
         for kind in ("direction", "slip")
     },
     "shutter": "memory-lost",
+    "shutter-burnt": "memory-lost",
     "stray-light": "cell-rising",
 }
 
@@ -46,6 +47,7 @@ class Memory(BaseModel):
     meter_lies: bool = False
     # From the sun of the pointing model to that of the sun sensor, in axis angles.
     trim_deg: tuple[float, float] | None = None
+    saved_utc_s: float | None = None
     boot_id: str = ""
     clock: ClockHistory | None = None
 

@@ -6,7 +6,7 @@ import shlex
 import pytest
 
 from api.config.tables import Config
-from tests.small_dish import small_dish
+from tests.small_dish import bare_dish
 from tracker.settings.file import from_file, from_table
 
 # By a part of the question. Every other question is answered with Enter.
@@ -72,7 +72,7 @@ def init(sunward, config, monkeypatch):
 
 
 def is_the_small_dish(config):
-    expected = from_table(Config, small_dish(recovery={"enabled": True}))
+    expected = from_table(Config, bare_dish(recovery={"enabled": True}))
     return from_file(Config, config, own_site=True) == expected
 
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from api.cli.app import app
-from tests.small_dish import SHUTTERED
+from tests.small_dish import SAFE
 
 OWN = """profile = "nipc"
 site = { latitude_deg = 52, longitude_deg = 13 }
@@ -45,7 +45,7 @@ def test_each_value_in_force_has_its_source(sunward, config):
 
 
 def test_a_description_shows_what_is_worked_out_and_what_is_estimated(sunward, config):
-    config.write_text(SHUTTERED)
+    config.write_text(SAFE)
     found = sunward(f"settings --json --config {config}").json["settings"]
     assert found["receiver.damage_c"] == {"value": 110, "source": "plant"}
     assert found["plant.optical_efficiency"] == {"value": 0.9, "source": "estimate"}

@@ -29,6 +29,7 @@ SLOWING = {
     "encoder-garbage",
     "clock-step",
     "sun-sensor-offset",
+    "mirror-shift",
 }
 
 
@@ -54,7 +55,8 @@ def notice_s(fault, settings, promised):
         "clock-untrusted": math.inf if fault.start_s else 0,
         "shutter-stuck": math.inf if fault.start_s else 0,
         "limit-switch": 0.5,
-        "driver-alarm": 0.5,
+        # Without its alarm wire, a driver that has stopped is a jam.
+        "driver-alarm": 0.5 if settings.switches.azimuth_alarm else 12,
         "supply-loss": 0,
         **dict.fromkeys(("jam-azimuth", "jam-elevation", "encoder-frozen"), 12),
         **dict.fromkeys(("dir-wire", "motor-supply"), 12),
@@ -90,7 +92,9 @@ class Onset:
             return
         elif name == "encoder-frozen":
             acts = any(abs(shaft.angle_deg - was) > LOST_DEG for shaft, (_, was) in pairs)
-        elif name in ("jam-azimuth", "jam-elevation", "dir-wire", "motor-supply"):
+        elif name in ("jam-azimuth", "jam-elevation", "dir-wire", "motor-supply") or (
+            name == "driver-alarm" and not world.settings.switches.azimuth_alarm
+        ):
             acts = any(shaft.lost_deg - was > LOST_DEG for shaft, (was, _) in pairs)
         elif name == "encoder-slip":
             acts = self._was_running  # Before a start, it is a wrong zero, which no step shows.

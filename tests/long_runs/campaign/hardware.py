@@ -1,7 +1,10 @@
 """A random plant: any profile, with other gears, sensors and parts. `check` must accept it."""
 
 from sim.facts import plant_budget
+from sim.plants.choices import BOX, EXCHANGER, TOWER
 from sim.settings import SimSettings
+from tests.drawn_plants import described_plant
+from tests.small_dish import bare_dish
 from tests.support import settings_with
 from tracker.budget.too_slow import why_too_slow
 from tracker.settings.errors import SettingsError
@@ -11,9 +14,9 @@ from tracker.settings.tables import CUSTOM
 # The real wait is half an hour; a field case covers that.
 CALM_S = 90
 MASS_KEYS = {"nipc": "block_j_k", "dish": "plate_j_k"}
-# Most draws of the two quick-burning plants are refused, so they get more of the runs.
-PROFILES = ("nipc", "nipc", "nipc", "dish", "dish", "dish", "linear", "microchannel")
-PROFILES += (CUSTOM, CUSTOM)
+# The plants that burn quickly, and those of builders, get most of the runs.
+PROFILES = (*["nipc"] * 5, *["dish"] * 4, "linear", "microchannel", *[CUSTOM] * 6)
+SYSTEMS = {"nipc": [TOWER], "dish": [BOX, EXCHANGER]}
 DEVICE_TABLES = ("azimuth", "elevation", "buses", "sensors", "switches", "outputs")
 
 
@@ -25,9 +28,12 @@ def accepted_plant(random, profile=None):
     site = {
         "latitude_deg": random.uniform(-reach_deg, reach_deg),
         "longitude_deg": random.uniform(-180, 180),
+        "air_max_c": random.uniform(30, 50),
     }
-    for refused in range(1000):
-        base = _own_plant(random) if profile == CUSTOM else {}
+    systems = SYSTEMS.get(profile, [])
+    chosen = {each.key: each.name for each in systems if random.random() < 0.15}
+    for refused in range(5000):
+        base = _own_plant(random) if profile == CUSTOM else {"plant": chosen}
         try:
             stock = settings_with(profile, site=site, **base)
             settings = settings_with(profile, site=site, **overlay(base, _tables(random, stock)))
@@ -38,32 +44,18 @@ def accepted_plant(random, profile=None):
     raise AssertionError("check refuses every plant")
 
 
-def described_plant(random):
-    """A `[plant]` as a builder might have made it, from a hand mirror to a large dish."""
-    area_m2, suns = 10 ** random.uniform(-0.7, 1), random.uniform(100, 700)
-    cells_m = (area_m2 / suns) ** 0.5
-    plant = {
-        "mirror_area_m2": area_m2,
-        "focal_m": area_m2**0.5 * random.uniform(0.5, 1.2),
-        "cells_m": cells_m,
-        "image_m": cells_m * random.uniform(0.8, 1.3),
-        "efficiency": random.uniform(0.15, 0.4),
-        "cell_limit_c": random.choice([85, 100, 110, 120]),
-        "block_kg": area_m2 * 10 ** random.uniform(-0.8, 0.3),
-        "block_material": random.choice(["copper", "aluminium"]),
-        "flow_l_min": area_m2 * random.uniform(1.5, 8),
-    }
-    for key in ("block_to_water_w_k", "radiator_w_k"):
-        if random.random() < 0.6:
-            plant[key] = area_m2 * random.uniform(30, 120)
-    return plant
-
-
 def _own_plant(random):
-    """It inherits no device, so it starts with those of the NIPC written out."""
+    """With the many devices of the NIPC, or with the few of the small dish."""
     nipc, plant = profile_table(SimSettings, {"profile": "nipc"}), described_plant(random)
+    devices = nipc
+    if random.random() < 0.6:
+        travel = {"azimuth": (-120, 300), "elevation": (-5, 92)}
+        axes = {name: {"min_deg": low, "max_deg": high} for name, (low, high) in travel.items()}
+        devices = bare_dish(False, buses={"weather": nipc["buses"]["weather"]}, **axes)
     meter = {"flow": {"per_hz": plant["flow_l_min"] / 30}}
-    return overlay({name: nipc[name] for name in DEVICE_TABLES}, {"plant": plant, "sensors": meter})
+    return overlay(
+        {name: devices[name] for name in DEVICE_TABLES}, {"plant": plant, "sensors": meter}
+    )
 
 
 def _tables(random, stock):
@@ -99,8 +91,26 @@ def _drives(random, stock, tables):
 
 
 def _encoders(random, stock, tables):
-    for name in ("azimuth", "elevation"):
-        tables.setdefault(name, {})["encoder"] = {"bits": 12}
+    on_modbus = stock.azimuth.encoder.driver == "modbus" or random.random() < 0.5
+    register = {"driver": "modbus", "bus": "encoders", "type": "u16"}
+    register["counts_per_turn"] = random.choice([4096, 16384])
+    for address, name in enumerate(("azimuth", "elevation"), start=1):
+        encoder = register | {"address": address} if on_modbus else {"bits": 12}
+        tables.setdefault(name, {})["encoder"] = encoder
+    if on_modbus:
+        tables["buses"] = {"encoders": {"baud": random.choice([9600, 38400])}}
+
+
+def _home_switch(random, stock, tables):
+    tables.setdefault("azimuth", {})["home_deg"] = random.uniform(0, 180)
+    tables["sensors"]["sun"] = False  # Its bus gives up a pin.
+    ends = {"azimuth_min": {"pin": 19}, "azimuth_max": {"pin": 20}}
+    tables["switches"].update(ends, azimuth_home={"pin": 2})
+
+
+def _alarm(random, stock, tables):
+    tables["switches"]["elevation_max"] = False
+    tables["outputs"]["alarm"] = {"pin": 26}
 
 
 def _meter(random, stock, tables):
@@ -133,7 +143,7 @@ def _mass(random, stock, tables):
 
 
 def _warm_coolant(random, stock, tables):
-    if stock.profile not in ("nipc", CUSTOM):
+    if stock.profile not in ("nipc", CUSTOM) and EXCHANGER not in stock.plant.systems:
         tables["plant"]["inlet_c"] = random.uniform(20, 52)
 
 
@@ -162,7 +172,9 @@ def _shutter(random, stock, tables):
 # Each change, and the share of the draws that have it.
 CHANGES = {
     _drives: 0.5,
-    _encoders: 0.2,
+    _encoders: 0.25,
+    _home_switch: 0.08,
+    _alarm: 0.3,
     _meter: 0.4,
     _thermometers: 0.35,
     _mass: 0.35,

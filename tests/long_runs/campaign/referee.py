@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from sim.facts import plant_budget
-from sim.plants.steady import steady
 from sim.runs.simulation import Simulation
 from sim.world.as_built import IDEAL
+from sim.world.world import true_receiver
 from tests.long_runs.campaign import deadlines
 from tests.long_runs.campaign.deadlines import AXIS_FAULTS, ONE_AXIS_S, SLOWING, Onset
-from tests.long_runs.campaign.excuses import BURN, LIGHT, excuse
+from tests.long_runs.campaign.excuses import BURN, LIGHT, SHUTTER, excuse
 from tests.support import DARK_FRACTION
 from tracker.messages.commands import Command
 from tracker.sky.rough_sun import rough_sun
@@ -25,6 +25,10 @@ LIGHT_COMES_WITHIN_S = 200
 WORKING_K = 3.0
 # What the sensors and the estimate of the cell may be wrong by.
 SENSED_K = 4.0
+# A fault still acts for this long after its end, until the pump is back or a reset has come.
+AFTERMATH_S = 15.0
+# Under these, a cell is hotter than any sensor can show.
+UNSEEN = {"hot-spot-unsensed", "temp-frozen", "probe-off", "paste-aged", "load-lost"}
 # Under these the dish cannot know where the cone is, or that it must keep out of it.
 UNSOUND = {*AXIS_FAULTS, "clock-step", "flow-stuck"}
 
@@ -121,9 +125,12 @@ class Referee:
 
     def _settles_at_c(self):
         world, zones = self.world, len(self.settings.sensors.cell_temp)
-        return float(
-            steady(world.receiver.model, zones, world.dni_w_m2, world.air_c).hottest_cell_c
-        )
+        receiver = true_receiver(self.settings.plant, zones, world.air_c)
+        flow_l_min = receiver.model.flow_kg_s / receiver.model.kg_s_per_l_min
+        receiver.illuminate((0.0, 0.0, 1.0))
+        for _ in range(10):
+            receiver.advance(1e5, world.dni_w_m2, world.air_c, 2.0, flow_l_min, True, False)
+        return receiver.cell_c
 
     def _is_at_working_temperature(self):
         world = self.world
@@ -170,6 +177,8 @@ class Referee:
         was_hot, self._hot = self._hot, receiver.cell_c >= self.settings.receiver.damage_c
         if self._hot and not was_hot:
             self.report(BURN, f"{receiver.cell_c:.1f} °C")
+        if world.shutter and world.shutter.burnt and SHUTTER not in self.verdict.broken:
+            self.report(SHUTTER, "it has burnt through")
         if world.azimuth.passed_a_limit or world.elevation.passed_a_limit:
             axes = f"{world.azimuth.angle_deg:.2f}, {world.elevation.angle_deg:.2f}"
             self.report("within the travel", axes)
@@ -199,7 +208,7 @@ class Referee:
             self.settings.limits,
             self.world.faults.active,
         )
-        seen = "hot-spot-unsensed" not in active and "temp-frozen" not in active
+        seen = UNSEEN.isdisjoint(active)
         coolant_seen = self.settings.sensors.coolant_temp
         for why, too_hot in (
             ("a hot cell", seen and receiver.cell_c > limits.cell_trip_c + SENSED_K / 2),
@@ -260,6 +269,14 @@ class Referee:
         """The faults that have begun. The stop command counts as one."""
         names = {fault.name for fault in self.faults if fault.start_s <= self.world.elapsed_s}
         return names | {"stop"} if self._stop_given else names
+
+    def acting(self):
+        """The faults that can excuse something now. A stop acts until it is reset."""
+        now_s = self.world.elapsed_s
+        names = {f.name for f in self.faults if f.start_s <= now_s < f.end_s + AFTERMATH_S}
+        if now_s < self._held_s + AFTERMATH_S:
+            names |= self.struck() & {"estop", "stop"}
+        return names
 
     def report(self, rule, seen):
         # An excused breach must not hide a later one that has no excuse.

@@ -24,12 +24,13 @@ class Clouds:
     def __init__(self, random, site, strong):
         self._site = site
         self._dni_w_m2 = random.choice([1100, random.uniform(300, 1100)])
-        self._air_c = random.uniform(-15, 42)
+        self._air_c = random.uniform(-15, site.air_max_c)
         self._wind_m_s = random.uniform(0, 8)
         self._cover = random.choice([-9, -9, random.uniform(-1, 0.5)])
         if strong:
             self._dni_w_m2 = random.choice([1100, random.uniform(900, 1100)])
-            self._air_c, self._cover = random.uniform(20, 42), -9
+            self._air_c = random.choice([site.air_max_c, *[random.uniform(20, site.air_max_c)] * 3])
+            self._cover = -9
         self._waves = [(random.uniform(20, 400), random.uniform(0, 7)) for _ in range(3)]
 
     def at(self, utc_s):
@@ -130,6 +131,10 @@ def _fault(random, settings, start_s):
         return fault._replace(number=random.choice([-1, 1]) * random.uniform(0.2, 30))
     if name == "mirror-dew":
         return fault._replace(number=random.random())
+    if name == "paste-aged":
+        return fault._replace(number=random.uniform(1, 3))
+    if name == "mirror-shift":
+        return fault._replace(number=random.uniform(-6, 6))
     if name == "pause":
         pause_s = 10 ** random.uniform(-2.3, 0.6)
         return fault._replace(number=pause_s, duration_s=min(60, fault.duration_s))
@@ -146,4 +151,6 @@ def _not_fitted(settings):
         "sun-sensor-offset": "sun",
     }
     absent = [name for name, sensor in needs.items() if not getattr(settings.sensors, sensor)]
+    if not settings.switches.azimuth_max:
+        absent.append("limit-switch")
     return absent if settings.shutter else [*absent, "shutter-stuck"]
