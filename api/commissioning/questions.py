@@ -70,6 +70,10 @@ class Questions:
             self._encoder(name)
         say("\nThe relays and the switches.")
         self._safety_parts()
+        # These come last and may be left out, so that a script with fewer answers still works.
+        with suppress(EOFError):
+            say("\nThe heat in the cells. What you leave out is estimated.")
+            self._heat()
         return self.table
 
     def _site(self) -> None:
@@ -112,6 +116,18 @@ class Questions:
         ask("radiator_w_k", question, W_K, default=NONE)
         question = "The share of the light that the mirror reflects; give it if it is over 90%"
         ask("optical_efficiency", question, {"%": 0.01}, default=NONE)
+
+    def _heat(self) -> None:
+        question = "The hottest air in which the dish must track, in °C"
+        self._put("site.air_max_c", self._value(question, Site, "air_max_c", NONE, {"°c": 1.0}))
+        for key, question in (
+            ("peak_to_mean", "With a light guide: the brightest cell's light over the mean"),
+            (
+                "stack_m2_k_w",
+                "The resistance under the cells, in m²K/W; soldered ones have 0.00001",
+            ),
+        ):
+            self._put(f"plant.{key}", self._value(question, CustomPlant, key, NONE))
 
     def _probes(self) -> None:
         kind = self._dialogue.choice("The temperature sensor on the block", (*PROBES,))

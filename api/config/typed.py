@@ -34,7 +34,7 @@ def longitude_deg(name: str, text: str) -> float:
 
 def number(text: str, units: Mapping[str, float]) -> float:
     """`units` gives the factor of each unit that may follow the number, in lower case."""
-    match = re.fullmatch(rf"([+-]?)({_NUMBER})\s*(.*)", _plain(text))
+    match = re.fullmatch(rf"([+-]?)({_NUMBER}(?:e[+-]?\d\d?)?)\s*(.*)", _plain(text))
     if not match:
         raise InputError(f"{text!r} is not a number.")
     sign, digits, unit = match.groups()

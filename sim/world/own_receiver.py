@@ -39,16 +39,17 @@ class OwnReceiver(Receiver):
         self._stack_k_w = model.stack_m2_k_w / (spot.edges_m[1] - spot.edges_m[0]) ** 2
         self._shares = self._weights = np.zeros_like(self._block.tops_c)
         self._shares_are_for: Vector | None = None
-        self._film_w_k = 0.0
+        self._film_w_k = self._on_block = 0.0
 
     def _warm(self, dt_s: float, dni_w_m2: float, air_c: float, wind_m_s: float) -> None:
         model, block, defects = self.model, self._block, self.defects
         on_cells, _, on_brightest, power, from_brightest = self._light
-        light_w = made_w = brightest_w = self.electric_w = 0.0
+        light_w = made_w = brightest_w = self.electric_w = self.absorbed_w = 0.0
         if on_cells:
             self._follow_the_aim()
             full_w = model.light_m2 * dni_w_m2
             light_w = full_w * on_cells / self._undimmed.on_cells
+            self.absorbed_w = light_w * self._on_block
             efficiency = defects.loaded * model.efficiency_at(self.mean_cell_c)
             self.electric_w = full_w * power * efficiency
             made_w = light_w * (1 - efficiency * power / on_cells)
@@ -73,7 +74,8 @@ class OwnReceiver(Receiver):
             if shares is not self._shares:
                 lit = shares + 1e-12
                 self._shares, self._weights = shares, lit / lit.sum()
-                self._block.heat(shares, float(shares.sum()) * (1 / self.spot.on_cells - 1))
+                self._on_block = float(shares.sum()) / self.spot.on_cells
+                self._block.heat(shares, self._on_block - float(shares.sum()))
 
     def _set_cooling(self, flow_l_min: float, hot_spot: bool) -> None:
         super()._set_cooling(flow_l_min, hot_spot)

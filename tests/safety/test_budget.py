@@ -58,3 +58,41 @@ def test_a_reaction_that_is_not_known_wins_no_race():
 def test_a_cell_that_is_held_back_starts_that_much_hotter():
     _, sudden, _ = races(RECEIVER, REACTION._replace(heat=Heat(held_back_k=3)))
     assert sudden[1:] == (18.75, 1.25, 2, 9)
+
+
+def with_heat(**facts):
+    return REACTION._replace(heat=Heat(**facts))
+
+
+@pytest.mark.parametrize(
+    ("ahead_k", "damage_s", "rise_k"), [(2, 19.25, 8), (20, 10.25, 12), (30, 10.25, 12)]
+)
+def test_the_heat_at_first_reaches_only_a_part_of_the_metal(ahead_k, damage_s, rise_k):
+    _, sudden, hot_spot = races(RECEIVER, with_heat(reached_share=0.5, ahead_k=ahead_k))
+    assert (sudden.damage_s, sudden.rise_k) == (damage_s, rise_k)
+    assert hot_spot.rise_k == min(8, 4 + ahead_k / 2)
+
+
+def test_a_sensor_at_the_edge_falls_behind_the_cells():
+    reaction = with_heat(behind_k=6, held_back_k=1)
+    assert [race.rise_k for race in races(RECEIVER, reaction)[1:]] == [7, 8]
+    assert lying_meter_race(RECEIVER, reaction, 80).rise_k == 15
+
+
+@pytest.mark.parametrize(
+    ("block_k", "damage_s", "rise_k"), [(19, 204.5, 20), (39, 39.25, 40), (49, 39.25, 50)]
+)
+def test_half_the_cooling_warms_the_cells_by_no_more_than_the_blocks_rise(
+    block_k, damage_s, rise_k
+):
+    slow = with_heat(block_k=block_k, ahead_k=2, reached_share=0.5)
+    hot_spot = races(RECEIVER, slow._replace(temperature_notice_s=100.25))[2]
+    assert (hot_spot.damage_s, hot_spot.rise_k) == (damage_s, rise_k)
+
+
+def test_cells_that_lose_their_load_run_two_more_races():
+    reaction = with_heat(unloaded_share=0.25, unloaded_k=4)
+    assert races(RECEIVER, reaction)[3:] == [("The electrical load is lost", 72.25, 2.25, 2, 6)]
+    mains = races(RECEIVER, reaction._replace(mains_notice_s=0.25))[4]
+    assert mains.case == "The mains fails, and with it the pump and the load"
+    assert mains[1:] == pytest.approx((15.14084, 0.25, 2, 7.77289), abs=1e-5)

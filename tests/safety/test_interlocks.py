@@ -18,7 +18,7 @@ TOO_WARM = "the receiver to be cool enough for a safe escape"
 class Plant:
     def __init__(self, fitted=OPTIONAL, wind_stowed=False, shutter_s=math.inf, **facts):
         sensors = Sensors(flow=DEVICE, cell_temp=[DEVICE] * 2, **dict.fromkeys(fitted, DEVICE))
-        reaction = REACTION._replace(shutter_s=shutter_s)
+        reaction = REACTION._replace(shutter_s=shutter_s, stands_s=60)
         self.rules = Interlocks(
             limits(), receiver(**facts), sensors, reaction, wind_stowed, START_S
         )
@@ -165,7 +165,7 @@ def test_light_waits_for_the_shutter_last_of_all():
     plant = Plant(shutter_s=0.5).run(4, shutter_closed=True)
     assert (plant.found, plant.rules.waiting_for()) == ({}, SHUTTER_PROOF)
     plant.rules.shutter.command(False, True, plant.now_s)
-    plant.run(3).rules.shutter.command(False, True, plant.now_s)
+    plant.run(31).rules.shutter.command(False, True, plant.now_s)
     assert plant.run(shutter_closed=True).rules.waiting_for() == ""
     assert plant.run(shutter_closed=True, daytime=False).rules.waiting_for() == SHUTTER_PROOF
     assert list(plant.run(2).found) == ["shutter"]
@@ -272,3 +272,28 @@ def test_low_resistivity_must_last_two_seconds():
 def test_the_last_runs_doubt_of_the_meter_is_passed_on():
     sensors = Sensors(flow=DEVICE, cell_temp=[DEVICE])
     assert Interlocks(limits(), receiver(), sensors, REACTION, False, 0, True).flow.meter_lies
+
+
+def test_the_time_in_the_beam_reaches_the_shutters_rule():
+    plant = Plant(shutter_s=0.5).run(2, shutter_closed=True, in_beam_s=30)
+    assert (plant.found, list(plant.run(shutter_closed=True, in_beam_s=1).found)) == (
+        {},
+        ["shutter-burnt"],
+    )
+
+
+def test_light_waits_for_a_block_that_has_overheated_to_cool():
+    plant = Plant().run(4, cell=41, overheated=True)
+    assert (plant.run(cell=41).rules.waiting_for(), plant.run().rules.waiting_for()) == (
+        TOO_WARM,
+        "",
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [({"cell": 31}, "sensors-disagree"), ({"cell": 41, "output_w": 0}, "no-load")],
+)
+def test_the_heat_balance_gets_its_inputs(changes, cause):
+    plant = Plant(["coolant_temp"], electric_w=1000).run(4, cell=36)
+    assert list(plant.run(61, light=Light.LIT, **changes).found) == [cause]

@@ -172,3 +172,10 @@ def test_so_does_one_that_had_used_up_its_tries_even_if_it_returns_at_once():
     dish.latch.reset()
     dish.rule.forgive()
     assert dish.see(TRIES).rule.outlook(TRIES) == Outlook(True, False, 60, 3)
+
+
+@pytest.mark.parametrize(("name", "waits"), [("azimuth-stall", True), ("flow-low", False)])
+def test_with_no_alarm_only_a_stall_needs_a_person(name, waits):
+    latch = Latch(lambda trip, came: None)
+    assert Recoverer(latch, True, {}, bool, has_alarm=False).needs_person(name) == waits
+    assert not Recoverer(latch, True, {}, bool).needs_person(name)

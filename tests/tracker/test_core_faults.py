@@ -18,7 +18,7 @@ from tests.support import SHUTTER, Story, settings_with
 from tracker.energy.counter import EnergyCounter
 from tracker.history.recorder import HistoryRecorder
 from tracker.pointing.model_keeper import ModelKeeper
-from tracker.settings.file import from_table
+from tracker.settings.file import from_table, overlay
 from tracker.sky import precise_sun
 from tracker.storage.state_writer import StateWriter
 
@@ -165,6 +165,9 @@ def test_services_that_fail_are_a_warning_and_hold_up_no_other(monkeypatch, tmp_
 def test_a_driver_that_comes_back_after_a_brown_out_is_no_reversed_axis():
     sky = ClearSky(settings_with(**OFFSET_DISH).site)
     faults = ["mains-loss@304.3+2", "driver-alarm@306.3+5"]
-    story = Story("2027-05-12T09:15+05:30", faults, None, 4, sky, rough(4), **OFFSET_DISH).run(330)
+    # With all of its mirror, it is too hot to be permitted any light.
+    covered = overlay(OFFSET_DISH, {"plant": {"mirror_area_m2": 0.4}})
+    story = Story("2027-05-12T09:15+05:30", faults, None, 4, sky, rough(4), **covered).run(330)
     assert story.tripped == ["mains-lost", "azimuth-stall"]
+    assert story.command("reset").accepted
     story.until(lambda: story.lit, 300, every_s=5)

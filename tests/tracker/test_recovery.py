@@ -81,7 +81,7 @@ def test_a_pump_that_keeps_failing_gets_three_tries_with_growing_waits():
 
 
 def test_a_jam_that_lets_go_is_tried_in_the_dark_and_tracking_resumes():
-    story = Story.tracking(fast=True, **ON).fault("jam-azimuth", 70)
+    story = Story.tracking(fast=True, outputs={"alarm": {"pin": 4}}, **ON).fault("jam-azimuth", 70)
     assert back_on_the_sun(story.run(300))
     assert "azimuth-stall" in story.tripped
 
@@ -128,3 +128,11 @@ def test_a_cell_on_a_warm_loop_comes_back_although_its_sensor_cannot_cool_much()
     story = Story("2027-06-21T10:00Z", profile="microchannel", sky=Sky(1100, 55), plant=plant, **ON)
     story.until(lambda: "cell-hot" in story.trips, 5)
     story.until(lambda: story.lit, 200)
+
+
+def test_with_no_alarm_a_blocked_axis_is_not_pushed_again():
+    story = Story("2027-03-01T10:00+08:00", ["jam-azimuth@0"], fast=True, **ON).run(55)
+    pulses = story.world.azimuth.pulses
+    assert (story.run(500).world.azimuth.pulses, story.trips) == (pulses, ["azimuth-stall"])
+    assert story.mend().command("reset").accepted
+    story.reach("tracking")

@@ -97,7 +97,7 @@ def test_the_coarsest_and_the_slowest_encoders_that_check_accepts_track(tables):
         (on_modbus(baud=600), "too slow to watch a moving axis. Use a higher baud rate"),
         (
             {"sensors": {"cell_temp": probes(4)}, "limits": {"temp_age_max_s": 3}},
-            "limits.temp_age_max_s is only 3. Set it to 6.8",
+            "limits.temp_age_max_s is only 3. Set it to 8",
         ),
     ],
 )

@@ -12,6 +12,7 @@ from tracker.storage.measured import Drill, store_measured
 
 SITE = {"latitude_deg": 36.11, "longitude_deg": -115.14}
 SLOW = {"elevation": {"speed_deg_s": 0.5, "accel_deg_s2": 1}}
+UNSEEN = ["paste-aged", "probe-off", "mirror-shift", "leak"]
 DS18B20 = [{"driver": "ds18b20", "device": "28-000000000001"}]
 
 
@@ -33,7 +34,7 @@ def test_a_stock_profile_covers_the_coolant_the_sensors_a_pause_and_drag(check, 
     found = check(profile)
     drives = {"motor-supply", "jam-elevation", "driver-alarm", "dir-wire"}
     assert found["safe"]
-    assert set(found["not_covered"]) <= {"supply-loss", "hot-spot-unsensed", *drives}
+    assert set(found["not_covered"]) <= {"supply-loss", "hot-spot-unsensed", *drives, *UNSEEN}
 
 
 @pytest.mark.parametrize(
@@ -56,7 +57,7 @@ def test_what_is_not_covered_is_named_with_the_part_that_covers_it(check, tables
 
 def test_a_shutter_that_stands_the_beam_covers_every_loss_of_power(check):
     bare = {"switches": {"mains_lost": False}, "outputs": {"heartbeat": False}}
-    assert check("linear", **overlay(SHUTTER, bare))["not_covered"] == []
+    assert check("linear", **overlay(SHUTTER, bare))["not_covered"] == UNSEEN[:3]
 
 
 def test_half_a_shutter_is_refused(check):

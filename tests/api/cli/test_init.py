@@ -41,7 +41,11 @@ SMALL_DISH = {
     "takes to close": "0.5",
     "stand the beam": "60",
     "Is there a heartbeat": "yes",
+    "hottest air": "25 °C",
+    "light guide": "1.2",
+    "resistance under": "1e-5",
 }
+EVENED = {"site": {"air_max_c": 25}, "plant": {"peak_to_mean": 1.2, "stack_m2_k_w": 1e-5}}
 
 
 @pytest.fixture
@@ -72,7 +76,7 @@ def init(sunward, config, monkeypatch):
 
 
 def is_the_small_dish(config):
-    expected = from_table(Config, bare_dish(recovery={"enabled": True}))
+    expected = from_table(Config, bare_dish(recovery={"enabled": True}, **EVENED))
     return from_file(Config, config, own_site=True) == expected
 
 
@@ -87,7 +91,7 @@ def test_a_plant_that_is_too_slow_is_written_down_with_what_to_change(init, conf
     result = init(SMALL_DISH | {"a shutter": "no"})
     assert result.code == 1
     assert "- Fit a shutter" in result.out
-    assert "plant.block_kg = " in result.out
+    assert "plant.mirror_area_m2 = " in result.out
     assert from_file(Config, config).plant.block_kg == 0.4
 
 
@@ -137,7 +141,7 @@ def test_answers_outlive_an_interruption(init, config):
     result = init(SMALL_DISH, {"Is there an emergency": EOFError})
     assert (result.code, config.exists()) == (2, False)
     assert "Your answers are kept" in result.err
-    assert init({"Is there a heartbeat": "yes"}).code == 0
+    assert init(dict(list(SMALL_DISH.items())[-4:])).code == 0
     assert is_the_small_dish(config)
 
 
@@ -194,3 +198,9 @@ def test_a_coordinate_that_is_in_doubt_is_refused(sunward, options, words):
     result = sunward(f"sun {options}")
     assert result.code == 2
     assert words in result.err
+
+
+def test_a_script_that_does_not_know_the_last_questions_still_gets_its_file(init, config):
+    result = init(SMALL_DISH, {"hottest air": EOFError})
+    assert (result.code, "Too hot even with the pump on" in result.out) == (1, True)
+    assert from_file(Config, config) == from_table(Config, bare_dish(recovery={"enabled": True}))

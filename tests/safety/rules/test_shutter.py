@@ -9,7 +9,7 @@ OPEN, CLOSED = False, True
 
 
 class Shutter:
-    """It has half a second to close, so it is fully open 1.5 s after its switch releases."""
+    """It has half a second to close, and is fully open 30 s after its switch releases."""
 
     def __init__(self):
         self.rule = ShutterRule(0.5)
@@ -26,7 +26,7 @@ class Shutter:
         return self.tick(OPEN, seconds, may_prove=True)
 
     def prove(self):
-        return self.open_for(1.5).tick(CLOSED)
+        return self.open_for(30).tick(CLOSED)
 
     @property
     def state(self):
@@ -40,7 +40,7 @@ def test_it_stays_closed_and_unproven_until_it_is_asked():
     assert shutter.rule.held_open is False
 
 
-@pytest.mark.parametrize(("open_s", "fully"), [(1.375, False), (1.5, True), (1.625, True)])
+@pytest.mark.parametrize(("open_s", "fully"), [(29.875, False), (30, True), (30.125, True)])
 def test_the_proof_opens_it_fully_and_then_lets_it_close(open_s, fully):
     shutter = Shutter().open_for(open_s)
     assert (shutter.rule.held_open, shutter.rule.proven) == (not fully, False)
@@ -51,7 +51,7 @@ def test_the_proof_opens_it_fully_and_then_lets_it_close(open_s, fully):
 def test_falling_shut_while_it_is_held_open_neither_gives_a_proof_nor_ends_one():
     for shutter, proven in ((Shutter(), False), (Shutter().prove(), True)):
         shutter.tick(CLOSED, permitted=True).tick(OPEN, permitted=True)
-        shutter.tick(OPEN, 2, permitted=True).tick(CLOSED, permitted=True)
+        shutter.tick(OPEN, 40, permitted=True).tick(CLOSED, permitted=True)
         assert shutter.tick(CLOSED).tick(CLOSED).state == (proven, [])
 
 
@@ -64,7 +64,7 @@ def test_permission_holds_it_open_and_its_loss_closes_it_at_once():
 
 @pytest.mark.parametrize(("after_s", "trips"), [(0.375, False), (0.5, True), (0.625, True)])
 def test_the_time_to_close_counts_from_the_command(after_s, trips):
-    shutter = Shutter().prove().open_for(1.5).tick(OPEN, after_s)
+    shutter = Shutter().prove().open_for(30).tick(OPEN, after_s)
     assert shutter.found == dict.fromkeys(
         ["shutter"] * trips,
         "The shutter has not closed within 0.5 s. "
@@ -90,7 +90,7 @@ def test_it_must_open_within_half_a_minute(after_s, trips):
 
 
 def test_the_night_ends_a_proof_even_if_it_is_half_done():
-    for shutter in (Shutter().prove(), Shutter().open_for(1.5)):
+    for shutter in (Shutter().prove(), Shutter().open_for(30)):
         assert shutter.tick(OPEN, daytime=False).tick(CLOSED).state == (False, [])
         assert shutter.prove().state == (True, [])
 
@@ -100,3 +100,27 @@ def test_where_the_sun_does_not_set_a_proof_lasts_a_day(age_s, proven):
     shutter = Shutter().tick(CLOSED).tick(CLOSED, 1000).prove()
     assert shutter.tick(CLOSED, age_s).state == (proven, [])
     assert shutter.tick(CLOSED, 1).prove().state == (True, [])
+
+
+def test_one_that_closes_more_slowly_than_that_opens_for_as_long():
+    shutter = Shutter()
+    shutter.rule = ShutterRule(40)
+    assert shutter.open_for(39.875).rule.held_open
+    assert not shutter.tick(OPEN, may_prove=True).rule.held_open
+
+
+def test_too_long_in_the_beam_is_found_for_as_long_as_the_beam_stays():
+    rule = ShutterRule(0.5, stands_s=60)
+    assert [verdict(rule.take_beam, seconds) for seconds in (30, 30)] == [{}, {}]
+    assert verdict(rule.take_beam, 0.125) == {
+        "shutter-burnt": "The closed shutter has stood in the beam for over 60 s, which is "
+        "shutter.stands_s. Look at it, and replace it if it is damaged. Then reset."
+    }
+    assert [verdict(rule.take_beam, seconds) for seconds in (0, 60)] == [{}, {}]
+    assert verdict(ShutterRule(0.5).take_beam, 1e9) == {}
+
+
+def test_an_open_shutter_is_not_in_the_beam():
+    rule = ShutterRule(0.5, stands_s=60)
+    rule.command(True, False, START_S)
+    assert verdict(rule.take_beam, 100) == {}

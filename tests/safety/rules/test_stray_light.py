@@ -12,7 +12,7 @@ class Shade:
     def __init__(self, facts=None, **conditions):
         self.rule = StrayLightRule(limits(), receiver(**facts or {}))
         self.now_s = START_S
-        usual = {"dark": True, "sensor_c": 30, "coolant_c": 30, "pump_on": False, "flowing": False}
+        usual = {"dark": True, "sensor_c": 30, "coolant_c": 30, "pump_on": False, "warm": False}
         self.conditions = usual | {"output_w": NAN} | conditions
         self.after(0).after(10)
 
@@ -56,7 +56,6 @@ def test_nothing_counts_until_the_dark_has_settled(dark_s, lit):
 def test_warmth_is_a_share_of_what_the_sun_gives(above_coolant_k, warmth_k, over_k, lit):
     facts, sensor_c = {"cell_above_coolant_k": above_coolant_k}, 30 + warmth_k + over_k
     assert Shade(facts).after(1, sensor_c=sensor_c).lit == lit
-    assert Shade(facts, sensor_c=sensor_c, flowing=True).after(60).lit == lit
 
 
 @pytest.mark.parametrize(("within_s", "lit"), [(9.875, True), (10, True), (10.125, False)])
@@ -85,14 +84,6 @@ def test_that_excuse_lasts_a_minute(pumped_s, lit):
     assert shade.after(1, sensor_c=36).lit == lit
 
 
-@pytest.mark.parametrize(("late_s", "lit"), [(-0.125, False), (0, True), (0.125, True)])
-@pytest.mark.parametrize(("capacity_j_k", "cools_s"), [(1000, 60), (4000, 120)])
-def test_flowing_coolant_gets_time_to_take_the_heat_away(capacity_j_k, cools_s, late_s, lit):
-    facts = {"cell_above_coolant_k": 40, "heat_capacity_j_k": capacity_j_k}
-    assert Shade(facts, sensor_c=50, flowing=True).after(cools_s + late_s).lit == lit
-
-
-@pytest.mark.parametrize("excuse", [{"flowing": False}, {"coolant_c": NAN}, {"dark": False}])
-def test_lasting_warmth_counts_only_against_flowing_coolant_in_the_dark(excuse):
-    shade = Shade(**{"sensor_c": 50, "flowing": True} | excuse).after(600)
-    assert shade.after(1, dark=True).after(10).found == {}
+def test_a_block_that_stays_warm_is_light_only_in_the_dark():
+    assert Shade(warm=True).lit
+    assert not Shade(warm=True, dark=False).lit

@@ -33,8 +33,10 @@ def loop_warning(risen_k):
 class Block:
     """Light comes on it at the start, when it and its coolant are at 30 °C."""
 
-    def __init__(self, receiver=DESCRIBED, sensor_c=30, coolant_c=30, strength=1):
-        self.rule, self.now_s = WarmUpRule(receiver, 20), START_S
+    def __init__(
+        self, receiver=DESCRIBED, sensor_c=30, coolant_c=30, strength=1, heat=REACTION.heat
+    ):
+        self.rule, self.now_s = WarmUpRule(receiver, 20, heat), START_S
         self.given = {"sensor_c": sensor_c, "coolant_c": coolant_c, "strength": strength}
         self.given |= {"lit": True, "flowing": True}
         self.after(0)
@@ -155,3 +157,9 @@ def test_the_interlocks_watch_each_lit_sensor_of_a_described_receiver(receiver, 
         inputs = Inputs(*samples, **state | changes)
         found = verdict(rules.check, inputs, now_s)
     assert found.get("warm-up", "").startswith("The block came to 2") == warns
+
+
+@pytest.mark.parametrize(("sensor_c", "found"), [(66.4, {}), (66.6, block_warning("36.6"))])
+def test_a_sensor_may_be_as_warm_as_the_mean_of_its_block(sensor_c, found):
+    block = Block(heat=REACTION.heat._replace(block_k=30))
+    assert block.after(SETTLED_S, sensor_c=sensor_c).confirmed() == found

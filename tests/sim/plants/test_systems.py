@@ -120,10 +120,11 @@ def test_it_tracks_in_the_strongest_sun_and_survives_a_pump_stop(when, tables):
 
 def test_the_settings_and_the_models_load_neither_numpy_nor_coolprop():
     code = (
-        "import sys; from api.config import Config; from tracker.settings.file import from_table\n"
+        "import sys; from api.config.tables import Config\n"
+        "from tracker.settings.file import from_table\n"
         f"for table in {[BOTH, TOWER]}: from_table(Config, table)\n"
         "assert 'numpy' not in sys.modules\n"
-        f"import api.budget; api.budget.plant_budget(from_table(Config, {TOWER}))\n"
+        f"from api.config import budget; budget.plant_budget(from_table(Config, {TOWER}))\n"
         "assert 'CoolProp' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=False).returncode == 0

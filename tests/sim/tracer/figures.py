@@ -1,6 +1,5 @@
 """Each target for the light and the cells, beside what the tracer gives."""
 
-import tomllib
 from functools import cache
 from math import cos, radians, sin
 from typing import NamedTuple
@@ -17,7 +16,8 @@ from sim.tracer.strings import best_load
 from sim.tracer.tables import LightTables
 from sim.tracer.trace import Tracer, Window
 from sim.tracer.tube import LIQUID_INDEX, Tube, Wall, trace_tube
-from tests.support import ROOT, settings_with
+from tests.small_dish import bare_dish
+from tests.support import settings_with
 
 ON_SUN = (0.0, 0.0)
 ERRORS_DEG = (0.3, 0.5, 1, 2, 3, 5, 10)
@@ -55,8 +55,7 @@ def off_axis(angle_deg, bearing_deg):
 
 def optics_of(profile, **plant):
     if profile == "custom":
-        small_dish = tomllib.loads((ROOT / "docs" / "small_dish.toml").read_text())["plant"]
-        return model_of(CustomPlant(**small_dish | plant)).optics
+        return model_of(CustomPlant(**bare_dish()["plant"] | plant)).optics
     return model_of(settings_with(profile, plant=plant).plant).optics
 
 

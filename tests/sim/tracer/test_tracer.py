@@ -19,7 +19,7 @@ from sim.tracer.tube import trace_tube
 from tests.long_runs.campaign.hardware import described_plant
 from tests.sim.plants.figures import Plant
 from tests.sim.tracer.figures import TUBE, off_axis, optics_of, targets
-from tests.support import DARK_FRACTION, Story, settings_with
+from tests.support import DARK_FRACTION, Story
 
 PROFILES = ("nipc", "dish", "linear", "microchannel", "custom")
 ALL_FLAWS = {"slope_error_mrad": 1, "canting_error_mrad": 2, "shading": True, "blocking": True}
@@ -180,9 +180,7 @@ def test_the_budget_counts_the_heat_of_a_cell_that_its_string_holds_back(bypasse
         receiver = plant.lit(70.0, off_axis(error_deg, 40))
         receiver.advance(0.01, 1100, 70.0, 2.0, plant.flow_l_min, True, False)
         above_k.append(receiver.cell_c - receiver.sensed_c[0])
-    counted_k = (
-        plant_budget(plant.settings).escape_rise_k - plant_budget(settings_with()).escape_rise_k
-    )
+    counted_k = plant_budget(plant.settings).heat.held_back_k
     assert (
         0.7 * counted_k
         < max(above_k) - plant.settings.receiver.cell_above_sensor_k

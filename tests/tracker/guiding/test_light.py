@@ -10,15 +10,15 @@ from tracker.guiding.light import CHECK_ZEROS, LightWatch
 
 # In full sun the sensor is 20 K over the coolant, and the output is 1000 W. Light shows in 30 s.
 RECEIVER = {
-    "lit_above_coolant_k": 30,
-    "cell_above_sensor_k": 10,
+    "sensor_above_coolant_k": 20,
+    "design_dni_w_m2": 1000,
     "sensor_to_coolant_w_k": 100,
     "electric_w": 1000,
     "heat_w": 8000,
 }
 NO_LIGHT = (
-    "No sign of light on the receiver. If the sun is shining and the mirrors are clear, the dish "
-    f"points beside it. {CHECK_ZEROS}"
+    "No sign of light on the receiver. If the sun is shining and the mirrors are clear, the beam "
+    f"is beside the cells. Check that the mirror has not shifted. {CHECK_ZEROS}"
 )
 
 
@@ -52,9 +52,9 @@ class Watched:
     ("receiver", "sign_k"),
     [
         ({}, 3),
-        ({"lit_above_coolant_k": 14}, 1.5),
-        ({"lit_above_coolant_k": 10}, 12),
-        ({"lit_above_coolant_k": 10, "sensor_to_coolant_w_k": 0}, 1.5),
+        ({"sensor_above_coolant_k": 4}, 1.5),
+        ({"sensor_above_coolant_k": 0}, 12),
+        ({"sensor_above_coolant_k": 0, "sensor_to_coolant_w_k": 0}, 1.5),
     ],
 )
 def test_warmth_over_the_coolant_is_a_sign(receiver, sign_k):
@@ -90,6 +90,7 @@ def test_darkness_counts_only_while_the_encoders_say_that_the_dish_is_there():
     its = Watched()
     assert (its.after(20), its.after(10)) == (None, False)
     assert (its.after(100, there=False), its.after(20), its.after(10)) == (None, None, False)
+    its.rules.dni_w_m2 = 399
     assert (its.after(10, guided=True), its.after(20), its.after(10)) == (True, True, False)
 
 
@@ -99,7 +100,7 @@ def test_darkness_counts_only_while_the_encoders_say_that_the_dish_is_there():
      ({"power": NIPC.sensors.dni}, 3, False)],
 )  # fmt: skip
 def test_darkness_is_not_claimed_if_nothing_could_show_light(fitted, lit_k, seen):
-    assert Watched(**fitted, lit_above_coolant_k=10 + lit_k).after(60) is seen
+    assert Watched(**fitted, sensor_above_coolant_k=lit_k).after(60) is seen
 
 
 @pytest.mark.parametrize(
@@ -147,3 +148,16 @@ def test_warmth_counts_from_the_coolant_if_that_is_measured():
     its = Watched()
     its.coolant.value = its.temperature.hottest_c = 40
     assert its.after(10) is None
+
+
+@pytest.mark.parametrize(
+    ("dni_w_m2", "lit_k", "coolant", "power", "believed"),
+    [(400, 20, True, False, False), (399, 20, True, True, True), (500, 7.5, True, False, True),
+     (501, 7.5, True, False, False), (900, 20, False, False, True), (400, 4, False, True, False)],
+)  # fmt: skip
+def test_the_sun_sensor_counts_only_if_nothing_could_feel_the_beam(
+    dni_w_m2, lit_k, coolant, power, believed
+):
+    its = Watched(sensor_above_coolant_k=lit_k)
+    its.rules.dni_w_m2, its.coolant.valid, its.power.valid = dni_w_m2, coolant, power
+    assert its.after(60, guided=True) is believed
