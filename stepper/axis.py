@@ -3,10 +3,10 @@
 import math
 
 from stepper.drives.port import HALT, Drive, Order
-from stepper.position import Angle, Position, Remembered
+from stepper.position import STALLED, Position, Remembered
 from stepper.progress import ProgressWatch
 from stepper.settings import AxisSettings
-from stepper.stall import SLOWER, TEST_MOVES, StallRecovery
+from stepper.stall import NORMAL, SLOWER, TEST_MOVES, StallRecovery
 
 # About four times the noise of the averaged encoder, so that noise alone reverses nothing.
 REVERSAL_DEG = 0.012
@@ -29,11 +29,11 @@ class Axis:
     ) -> None:
         self.settings = settings
         self.report = drive.report()
-        self._per_deg = settings.steps_per_deg
+        self._per_deg, self._parting_deg = settings.steps_per_deg, settings.parting_deg
         self.position = Position(
             settings, start_mono_s, remembered, self.report.steps / self._per_deg
         )
-        self.recovery = StallRecovery(self.position.state is Angle.STALLED)
+        self.recovery = StallRecovery(self.position.state is STALLED)
         self.progress = ProgressWatch(settings, self.report.steps, start_mono_s)
         self.target_deg = math.nan
         self._drive, self._order = drive, HALT
@@ -60,15 +60,16 @@ class Axis:
         if reading_mono_s > self._sample_mono_s:
             self._sample_mono_s = reading_mono_s
             velocity = report.velocity_steps_s / self._per_deg
-            then_deg = steps_deg - velocity * (now_mono_s - reading_mono_s)
-            lag = position.observe(reading_deg, reading_mono_s, then_deg, abs(velocity))
-            if recovery.judge(lag, abs(velocity) / self.settings.speed_deg_s, now_mono_s):
+            then_deg, speed = steps_deg - velocity * (now_mono_s - reading_mono_s), abs(velocity)
+            lag = position.observe(reading_deg, reading_mono_s, then_deg, speed)
+            if recovery.judge(lag, speed / self.settings.speed_deg_s, now_mono_s):
                 self.halt()  # A stalled rotor locks on again only once the pulses are slow.
                 position.begin_test()
         position.update(now_mono_s, steps_deg)
-        blind = position.encoder_lost
-        recovery.update(position.state is Angle.STALLED, blind, self.moving, now_mono_s)
-        self.ease(blind and self._blind_share < 1)
+        blind, stalled = position.encoder_lost, position.state is STALLED
+        if stalled or recovery.state is not NORMAL or self._order.speed_share < 1:
+            recovery.update(stalled, blind, self.moving, now_mono_s)
+            self.ease(blind and self._blind_share < 1)
 
     def go(self, target_deg: float, tolerance_deg: float = 0.0, lead_deg: float = 0.0) -> None:
         """Move towards the angle. Call it every tick: that is what makes up for lost steps.
@@ -97,7 +98,7 @@ class Axis:
                 tolerance_deg = abs(lead_deg) + noise_deg
             elif error_deg * self._heading < 0 and not (noise_deg and lead_deg):
                 tolerance_deg = max(REVERSAL_DEG, noise_deg)
-            if abs(error_deg) < self.settings.parting_deg and self.recovery.probe():
+            if abs(error_deg) < self._parting_deg and self.recovery.probe():
                 self._test_move()  # A retry ends only with a verdict, which takes a longer move.
                 return
             if not abs(error_deg) > tolerance_deg:
@@ -138,7 +139,7 @@ class Axis:
 
     def _test_move(self) -> None:
         self.position.begin_test()
-        steps = round(3 * self.settings.parting_deg * self._per_deg)
+        steps = round(3 * self._parting_deg * self._per_deg)
         self._send(self.report.steps + self._inward() * steps)
 
     def _inward(self) -> int:

@@ -69,8 +69,9 @@ class Offset:
         if self._first_samples:
             self._first_samples = 0 if travel_deg else self._first_samples - 1
             self.baseline_deg = self.mean_deg
-        allowed_deg = LOST_SHARE * abs(travel_deg)
-        self.baseline_deg += max(-allowed_deg, min(allowed_deg, self.mean_deg - self.baseline_deg))
+        if allowed_deg := LOST_SHARE * abs(travel_deg):
+            behind_deg = self.mean_deg - self.baseline_deg
+            self.baseline_deg += max(-allowed_deg, min(allowed_deg, behind_deg))
 
     def _gain(self, error_deg: float, dt_s: float, travel_deg: float, speed_deg_s: float) -> float:
         """The share of this sample's error to take up."""

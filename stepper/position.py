@@ -80,11 +80,13 @@ class Position(Machine[Angle]):
         self.slipped_deg = remembered.slipped_deg
         self.wrong_ways: set[int] = set()
         self.encoder_mono_s = -math.inf
+        self.encoder_lost = False
         self._settings = settings
         self._parting_deg = settings.parting_deg
+        self._period_deg = settings.encoder.period_deg
         self._noise_deg = NOISE_COUNTS * settings.count_deg
         self._remembered = remembered
-        self._start_mono_s = self._now_mono_s = start_mono_s
+        self._start_mono_s = start_mono_s
         self._witnesses = Witnesses(settings)
         self._direction = DirectionWatch(self._parting_deg + self._noise_deg)
         self._steps_deg = steps_deg
@@ -93,10 +95,6 @@ class Position(Machine[Angle]):
             # A frozen encoder must not be believed afresh.
             self._rebase(remembered.angle_deg)
             self._stall(remembered.angle_deg)
-
-    @property
-    def encoder_lost(self) -> bool:
-        return self._now_mono_s - max(self.encoder_mono_s, self._start_mono_s) > ENCODER_AGE_MAX_S
 
     @property
     def likely_deg(self) -> float:
@@ -159,19 +157,23 @@ class Position(Machine[Angle]):
             return self._watch_stall(angle_deg, mono_s) if witnessed else None
         limit_deg = self._parting_deg + speed_deg_s * LATENCY_S
         self._over_limit = self._over_limit + 1 if error_deg > limit_deg else 0
-        beyond_noise = error_deg > max(limit_deg, self._parting_deg + self._noise_deg)
+        beyond_noise = error_deg > limit_deg and error_deg > self._parting_deg + self._noise_deg
         if beyond_noise or self._over_limit > DEBOUNCE_SAMPLES:
             sure = witnessed and self._over_limit >= WITNESSES
             return self._disagree(angle_deg, mono_s, error_deg, limit_deg) if sure else None
         dt_s, self.encoder_mono_s = mono_s - self.encoder_mono_s, mono_s
         self.offset.add(angle_deg - steps_deg, dt_s, travel_deg, speed_deg_s)
         self._mark = (steps_deg, angle_deg)
-        self._fire("the encoder is believed")
+        if self.state is BLIND:
+            self._fire("the encoder is believed")
         return None
 
     def update(self, now_mono_s: float, steps_deg: float) -> None:
         """Bring the angle up to date. Call it every tick, with or without a sample."""
-        self._now_mono_s = now_mono_s
+        self.encoder_lost = (
+            now_mono_s - self.encoder_mono_s > ENCODER_AGE_MAX_S
+            and now_mono_s - self._start_mono_s > ENCODER_AGE_MAX_S
+        )
         if self.encoder_lost:
             if self.state is UNKNOWN:
                 if self._remembered.angle_deg is None:
@@ -190,7 +192,7 @@ class Position(Machine[Angle]):
             return
         if not self._fits(angle_deg, left_deg):
             angle_deg = self._unwrap(reading_deg, (settings.min_deg + settings.max_deg) / 2)
-            period_deg = settings.encoder.period_deg or math.inf
+            period_deg = self._period_deg or math.inf
             if any(self._within_travel(angle_deg + turns * period_deg) for turns in (-1, 1)):
                 self.turn = Turn.UNKNOWN
         if self._remembered.unmoved and self.turn is Turn.KNOWN and not as_left:
@@ -267,7 +269,7 @@ class Position(Machine[Angle]):
         """Whether an angle is in the travel, and a hint tells its turn from the neighbours."""
         # An axis with a home switch checks its turn before it tracks, so the nearest will do.
         homes = self._settings.home_deg is not None
-        reach_deg = math.inf if homes else (self._settings.encoder.period_deg or 360) / 4
+        reach_deg = math.inf if homes else (self._period_deg or 360) / 4
         return abs(angle_deg - hint_deg) < reach_deg and self._within_travel(angle_deg)
 
     def _within_travel(self, angle_deg: float) -> bool:
@@ -275,7 +277,6 @@ class Position(Machine[Angle]):
         return settings.min_deg - DRIFT_DEG <= angle_deg <= settings.max_deg + DRIFT_DEG
 
     def _unwrap(self, reading_deg: float, near_deg: float) -> float:
-        period_deg = self._settings.encoder.period_deg
-        if period_deg is None:
+        if self._period_deg is None:
             return reading_deg
-        return near_deg + math.remainder(reading_deg - near_deg, period_deg)
+        return near_deg + math.remainder(reading_deg - near_deg, self._period_deg)

@@ -19,10 +19,10 @@ class ProgressWatch:
         self._steps, self._last_mono_s, self._idle_s = steps, start_mono_s, 0.0
 
     def update(self, order: Order, report: Report, now_mono_s: float) -> None:
-        tick_s, self._last_mono_s = min(TICK_MAX_S, now_mono_s - self._last_mono_s), now_mono_s
+        tick_s, self._last_mono_s = now_mono_s - self._last_mono_s, now_mono_s
         stepped, self._steps = report.steps != self._steps, report.steps
         waits = not stepped and order.target_steps not in (None, report.steps)
-        self._idle_s = self._idle_s + tick_s if waits else 0.0
+        self._idle_s = self._idle_s + min(TICK_MAX_S, tick_s) if waits else 0.0
         if stepped or report.problem:
             self.problem = report.problem
         elif self._idle_s > self._patience_s:

@@ -29,7 +29,10 @@ class Witnesses:
 
     def confirm(self, reading_deg: float, mono_s: float) -> bool:
         """Add a sample. Return whether enough in a row were each within reach of the last."""
-        reach_deg = self._reach_deg + self._speed_deg_s * min(GAP_MAX_S, mono_s - self._last_mono_s)
+        gap_s = mono_s - self._last_mono_s
+        reach_deg = self._reach_deg + self._speed_deg_s * (
+            gap_s if gap_s < GAP_MAX_S else GAP_MAX_S
+        )
         if not abs(math.remainder(reading_deg - self._last_deg, self._period_deg)) <= reach_deg:
             if 0 < self._count < self._needed:
                 self._needed = min(WITNESSES_MAX, self._needed + 1)

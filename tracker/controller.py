@@ -47,6 +47,7 @@ FIRST_LOOK_S = 2.0
 NIGHT_DEG = -4.0
 # Longer than any proof before the light takes, and shorter than an alert needs to count as over.
 LONG_WAIT_S = 45.0
+MODEL_EVERY_S = 0.49
 MOUNT_WAKES = "the encoders and the motor drivers to answer"
 
 # The situation seldom changes from one tick to the next.
@@ -82,7 +83,7 @@ class Controller:
         self.target: Pose | None = None
         self.separation_deg = self._clear_deg = math.nan
         self._dark = False
-        self.now_mono_s = start_mono_s
+        self.now_mono_s = self._model_due_mono_s = start_mono_s
         self._snapshot: Snapshot | None = None
 
         self.keep = KeepOut.from_settings(settings)
@@ -145,18 +146,20 @@ class Controller:
         self.now_mono_s = now_mono_s
         self._read(now_mono_s, dict(warnings or {}))
         self.act()
-        self.side_jobs.run("Keeping the pointing model", self._follow_model, now_mono_s)
+        if now_mono_s >= self._model_due_mono_s:
+            self._model_due_mono_s = now_mono_s + MODEL_EVERY_S
+            self.side_jobs.run("Keeping the pointing model", self._follow_model, now_mono_s)
         self._outputs.beat()
 
     def act(self) -> None:
         """Decide and act on what was last read. A command need not wait for the next tick."""
-        self._snapshot = self.target = None
+        now_mono_s, self._snapshot, self.target = self.now_mono_s, None, None
         trigger, self.permitted, self.waiting_for = _decide(self._situation())
         self._fire(trigger)
-        self._protect_the_cells(self.now_mono_s)
-        self._move(self.now_mono_s)
-        self._switch_fan_and_alarm(self.now_mono_s)
-        self.side_jobs.run("Saving the state", self._save, self.now_mono_s)
+        self._protect_the_cells(now_mono_s)
+        self._move(now_mono_s)
+        self._switch_fan_and_alarm(now_mono_s)
+        self.side_jobs.run("Saving the state", self._save, now_mono_s)
 
     def set_wish(self, wish: Wish, move_to: Pose | None = None) -> None:
         """Take the operator's last command."""
@@ -333,22 +336,25 @@ class Controller:
 
     def _switch_fan_and_alarm(self, now_mono_s: float) -> None:
         temperature, trips = self.interlocks.temperature, self.latch.trips
-        self.cooling.run_fan(
-            bool(self.trips),
-            self.interlocks.dni_w_m2 * self.permitted,
-            temperature.cell_estimate_c,
-            temperature.coolant.value if temperature.coolant else math.nan,
-            now_mono_s,
-        )
-        self._outputs.switch("fan", self.cooling.fan_on)
+        if now_mono_s >= self.cooling.fan_due_mono_s:
+            self.cooling.run_fan(
+                bool(self.trips),
+                self.interlocks.dni_w_m2 * self.permitted,
+                temperature.cell_estimate_c,
+                temperature.coolant.value if temperature.coolant else math.nan,
+                now_mono_s,
+            )
+            self._outputs.switch("fan", self.cooling.fan_on)
         # The alarm calls a person, and it warns before the dish moves again by itself.
-        calls = "move-overdue" in trips or any(map(self.recoverer.needs_person, trips))
+        calls = bool(trips) and (
+            "move-overdue" in trips or any(map(self.recoverer.needs_person, trips))
+        )
         self._outputs.switch("alarm", calls or self.recoverer.warning)
 
     def _save(self, now_mono_s: float) -> None:
-        mount = self.mount
-        self._state_writer.note_angles(*mount.counted)
-        self._state_writer.note_rests(mount.azimuth.rested_steps, mount.elevation.rested_steps)
+        azimuth, elevation = self.mount.axes
+        self._state_writer.note_angles(azimuth.position.angle_deg, elevation.position.angle_deg)
+        self._state_writer.note_rests(azimuth.rested_steps, elevation.rested_steps)
         self._state_writer.write_if_due(now_mono_s)
 
     def _outlook(self, name: str) -> Outlook:
@@ -397,7 +403,8 @@ class Controller:
             mount.halt()
             return
         if state in ON_SUN and self.permitted:
-            self._fire(self._follower.follow(now_mono_s))
+            if trigger := self._follower.follow(now_mono_s):
+                self._fire(trigger)
             self.target = self._follower.target
             return
         self._follower.stop()

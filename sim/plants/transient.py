@@ -1,7 +1,7 @@
 """A receiver from moment to moment. It runs every tick, so it keeps to plain floats."""
 
 from collections.abc import Callable
-from math import dist, exp
+from math import dist, exp, isclose
 from typing import NamedTuple
 
 from sim.plants.light import DARK, DEAD_ON, Light
@@ -13,6 +13,8 @@ FLOWING_FRACTION = 0.05
 # The light is worked out afresh once the sun has moved this far in the dish's frame: 0.003°.
 SAME_LIGHT_RAD = 5e-5
 NOWHERE = (0.0, 0.0, 0.0)
+# While its cells drift more slowly than this and nothing changes, a receiver takes long steps.
+STEADY_K_S, SAME_DNI_SHARE, LONG_STEP_S = 0.05, 0.002, 1.0
 
 
 class Defects(NamedTuple):
@@ -56,7 +58,8 @@ class Receiver:
         self._uneven_k = 0.0
         self._cooled_by = (0.0, False)
         self._zones_w_k = [0.0] * zones
-        self._loop_kg_s = 0.0
+        self._loop_kg_s = self._owed_s = self._dni_w_m2 = 0.0
+        self._steady_with: object = None
 
     @property
     def outlet_c(self) -> float:
@@ -90,11 +93,21 @@ class Receiver:
     ) -> None:
         if dt_s <= 0:
             return
+        inputs, was_c = (self._light, flow_l_min, fan, hot_spot, self.defects), self.cell_c
+        if inputs == self._steady_with and isclose(
+            dni_w_m2, self._dni_w_m2, rel_tol=SAME_DNI_SHARE
+        ):
+            self._owed_s += dt_s
+            if self._owed_s < LONG_STEP_S:
+                return
+            dt_s, self._owed_s = self._owed_s, 0.0
         if (flow_l_min, hot_spot) != self._cooled_by:
             self._set_cooling(flow_l_min, hot_spot)
         self._warm(dt_s, dni_w_m2, air_c, wind_m_s)
         idle_c, loop_k_w, lag_s = self.model.loop(air_c, self._loop_kg_s, fan)
         self.coolant_c += (idle_c + self.heat_w * loop_k_w - self.coolant_c) * dt_s / (lag_s + dt_s)
+        self._dni_w_m2 = dni_w_m2
+        self._steady_with = inputs if abs(self.cell_c - was_c) < STEADY_K_S * dt_s else None
 
     def _warm(self, dt_s: float, dni_w_m2: float, air_c: float, wind_m_s: float) -> None:
         unsensed_hot_spot, loaded, paste = self.defects

@@ -62,7 +62,7 @@ class PulseMeter:
             hertz = 0.0  # A cut wire looks like standing still.
         self._phase += hertz * (elapsed_s - self._read_s)
         pause = self._world.faults.last_pause
-        if not (pause and pause.end_s > self._read_s):
+        if elapsed_s - self._read_s > WINDOW_S and not (pause and pause.end_s > self._read_s):
             # The driver forgets all but the latest edges, so a long tick need not make the others.
             self._phase -= max(0, int(self._phase - hertz * WINDOW_S) - 3)
         self._read_s = elapsed_s

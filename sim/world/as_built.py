@@ -27,8 +27,10 @@ class AxisErrors:
 
     def encoder_deg(self, shaft_deg: float) -> float:
         """What a noiseless encoder reads at this true angle of the output shaft. Not wrapped."""
-        wobble = sin(radians(shaft_deg - self.eccentricity_phase_deg))
-        reading_deg = shaft_deg + self.zero_deg + self.eccentricity_deg * wobble
+        reading_deg = shaft_deg + self.zero_deg
+        if self.eccentricity_deg:
+            wobble = sin(radians(shaft_deg - self.eccentricity_phase_deg))
+            reading_deg += self.eccentricity_deg * wobble
         if self.oval_deg:
             reading_deg += self.oval_deg * sin(2 * radians(shaft_deg - self.oval_phase_deg))
         return reading_deg

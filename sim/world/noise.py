@@ -22,7 +22,8 @@ class TimedNoise(Random):
         self._draws: list[float] = []
 
     def gauss(self, mu: float = 0.0, sigma: float = 1.0) -> float:
-        block, place = divmod(round(self._world.elapsed_s / TICK_S), BLOCK_TICKS)
+        tick = int(self._world.elapsed_s / TICK_S + 0.5)
+        block, place = tick // BLOCK_TICKS, tick % BLOCK_TICKS
         if block != self._block:
             self._block = block
             self._draws = default_rng((self._key, block)).standard_normal(BLOCK_TICKS).tolist()

@@ -174,4 +174,5 @@ class World:
         self.receiver.illuminate(seen if sun[2] > SET_BELOW else None)
         if self.shutter:
             self._beam = self.receiver.on_cell_fraction
-            self.receiver.dim(self.shutter.passes)
+            if (passes := self.shutter.passes) < 1:
+                self.receiver.dim(passes)

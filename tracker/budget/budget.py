@@ -88,7 +88,10 @@ class Budget:
 
     @property
     def lying_meter_race(self) -> Race:
-        return lying_meter_race(self.settings.receiver, self.reaction, self.tracks_up_to_c())
+        receiver = self.settings.receiver
+        # A plant that is too slow may track at no temperature at all.
+        trip_c = max(self.tracks_up_to_c(), receiver.working_c)
+        return lying_meter_race(receiver, self.reaction, trip_c)
 
     @property
     def escape_rise_k(self) -> float:

@@ -28,15 +28,14 @@ class Cooling:
         self.pump_on = self.fan_on = self._cooling = True
         self.spared = False
         self._settings = settings
+        self._lead_s = settings.limits.flow_start_s + settings.limits.flow_prove_s + TRY_LEAD_S
         self._useless = Lasting(DRY_RUN_S)
         self._needed_mono_s = self._fan_changed_mono_s = start_mono_s
-        self._fan_due_mono_s = -math.inf
+        self.fan_due_mono_s = -math.inf
 
     def note_dry(self, useless: bool, try_in_s: float | None, now_mono_s: float) -> None:
         """`useless` says that no coolant flows, and that the cells are out of harm's way."""
-        limits = self._settings.limits
-        lead_s = limits.flow_start_s + limits.flow_prove_s + TRY_LEAD_S
-        trying = try_in_s is not None and try_in_s <= lead_s
+        trying = try_in_s is not None and try_in_s <= self._lead_s
         self.spared = self._useless.update(useless, now_mono_s) and not trying
 
     def run_pump(self, needed: bool, freezing: bool, now_mono_s: float) -> None:
@@ -50,10 +49,8 @@ class Cooling:
     def run_fan(
         self, tripped: bool, dni_w_m2: float, cell_c: float, coolant_c: float, now_mono_s: float
     ) -> None:
-        """`dni_w_m2` is the light on the cells. NaN, for unknown, keeps the fan on."""
-        if now_mono_s < self._fan_due_mono_s:
-            return
-        self._fan_due_mono_s = now_mono_s + FAN_EVERY_S
+        """Call it when it is due. `dni_w_m2` is the light on the cells; NaN keeps the fan on."""
+        self.fan_due_mono_s = now_mono_s + FAN_EVERY_S
         rested = now_mono_s - self._fan_changed_mono_s >= FAN_DWELL_S
         if not self._cooling:
             on = False

@@ -1,9 +1,9 @@
 """With light permitted: where the axes should be, and whether they are there."""
 
-from math import copysign, cos, radians, remainder
+from math import copysign, cos, inf, radians, remainder
 
 from safety.debounce import Lasting
-from tracker.guiding.guide import Guide, Phase
+from tracker.guiding.guide import EVERY_S, Guide, Phase
 from tracker.guiding.turn import best_turn_deg
 from tracker.guiding.zenith import Swing, nearest, plan_swing, zenith_zone_deg
 from tracker.motion.mount import Mount
@@ -41,6 +41,7 @@ class Follower:
         self._leads_deg = self._held_deg = (0.0, 0.0)
         self._heading_due_mono_s = self._rough_deg = 0.0
         self._settled = Lasting(SETTLED_S)
+        self._due_mono_s = -inf
 
     def stop(self) -> None:
         if self.target:
@@ -54,6 +55,8 @@ class Follower:
         guide, pose = self._guide, self._mount.pose
         if self.target is None:
             guide.begin(now_mono_s)
+        elif now_mono_s < self._due_mono_s and guide.offset is None:
+            return ""
         self.target = target = self._next_target(pose)
         if now_mono_s >= self._heading_due_mono_s:
             self._heading_due_mono_s = now_mono_s + HEADING_EVERY_S
@@ -79,7 +82,11 @@ class Follower:
             return "leave"
         trimming = guide.state in (Phase.LOOKING, Phase.CONVERGING)
         there = off_deg < SETTLED_DEG + self._rough_deg / 2 and not trimming
-        return "arrive" if self._settled.update(there, now_mono_s) else ""
+        if not self._settled.update(there, now_mono_s):
+            return ""
+        # The sun moves 0.002° in this time, so a dish that is on it needs no quicker steering.
+        self._due_mono_s = -inf if self._overhead else now_mono_s + EVERY_S
+        return "arrive"
 
     def _find_headings(self) -> None:
         before, after = self._locator.aim_after(0.0), self._locator.aim_after(HEADING_EVERY_S)

@@ -8,7 +8,7 @@ from safety.causes import Findings
 from safety.debounce import SWITCH_DEBOUNCE_S, Lasting
 from safety.readings import FIRST_SAMPLE_GRACE_S
 from stepper.axis import Axis
-from stepper.position import ENCODER_AGE_MAX_S, Angle, Remembered, Turn
+from stepper.position import AGREED, BLIND, ENCODER_AGE_MAX_S, STALLED, UNKNOWN, Remembered, Turn
 from stepper.settings import AxisSettings
 from stepper.stall import Stall
 from tracker.avoidance.keepout import Span
@@ -71,20 +71,20 @@ class MountAxis:
         if self.waking:
             silent = position.encoder_mono_s == -math.inf
             self.waking = (alarm or silent) and now_mono_s < self._awake_by_mono_s
-        stalled, wrong_ways = position.state is Angle.STALLED, position.wrong_ways
+        stalled, wrong_ways = position.state is STALLED, position.wrong_ways
         if axis.recovery.share < 1 and not stalled:
             found["drive-slow"] = (
                 f"The {name} motor stalled at speed, and now runs more slowly. "
                 "Look for cold grease, ice or too little motor current."
             )
-        lost = position.state is Angle.UNKNOWN or position.turn is Turn.UNKNOWN
+        lost = position.state is UNKNOWN or position.turn is Turn.UNKNOWN
         held = alarmed or lost or axis.progress.problem
-        doubted = position.state is not Angle.AGREED or position.slipped_deg
+        doubted = position.state is not AGREED or position.slipped_deg
         if not (at_min or at_max or held or doubted or wrong_ways):
             self.condition = HEALTHY
             return
 
-        if position.state in (Angle.BLIND, Angle.STALLED) and not axis.moving:
+        if position.state in (BLIND, STALLED) and not axis.moving:
             self.rested_steps = axis.report.steps
         self.condition = Condition(
             not (held or at_min or -1 in wrong_ways),

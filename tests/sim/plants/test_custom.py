@@ -154,8 +154,8 @@ def test_a_true_description_gets_no_warning_even_when_the_pump_stops(tables):
         ({"block_to_water_w_k": 50}, {}, "plant.block_to_water_w_k"),
         ({"mirror_area_m2": 3.6}, {}, "plant.mirror_area_m2"),
         (
-            {"block_kg": 1, "block_to_water_w_k": 70},
-            THERMOCOUPLE | {"plant": {"block_kg": 4}},
+            {"block_kg": 1, "block_to_water_w_k": 50},
+            THERMOCOUPLE | {"plant": {"block_kg": 6}},
             "plant.block_kg",
         ),
         ({"radiator_w_k": 25, "water_l": 0.3}, {}, "plant.radiator_w_k"),
