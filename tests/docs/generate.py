@@ -6,6 +6,7 @@ from safety.causes import CAUSES, RESTS, RETURNS, TRIES
 from sim.facts import plant_budget
 from stepper import position, stall
 from tests.docs.reference import HEAD, sections
+from tests.small_dish import bare_dish, small_dish
 from tests.support import ROOT, settings_with
 from tracker.budget.not_covered import not_covered
 from tracker.guiding import guide, trust
@@ -59,6 +60,22 @@ def budget():
     return table(("Profile", *head, "Not covered"), *rows)
 
 
+def cures():
+    safe = small_dish()["plant"]
+    plant, rows = {}, []
+    for change, keys in {
+        "The bare dish: 6 cm of glued cells on 0.4 kg of copper": (),
+        "Soldered cells": ("stack_m2_k_w",),
+        "A light guide": ("peak_to_mean",),
+        "9 cm of cells on 1 kg of copper": tuple(safe),
+    }.items():
+        plant |= {key: safe[key] for key in keys}
+        its = plant_budget(settings_with(**bare_dish(plant=plant, site={"air_max_c": 46})))
+        damage_s = its.races[1].damage_s
+        rows.append((change, f"{its.hottest_c:.0f}", f"{damage_s:.1f}" if damage_s > 0 else "None"))
+    return table(("Change", "Hottest cell (°C)", "Time to damage with no coolant (s)"), *rows)
+
+
 def states():
     lines = ["```mermaid", "stateDiagram-v2", "    direction LR", "    [*] --> starting"]
     lines.append('    state "any other state" as any')
@@ -92,6 +109,7 @@ def settings():
 
 PARTS = {
     "docs/safety.md": (causes, budget),
+    "docs/heat.md": (cures,),
     "docs/architecture.md": (states, parts),
     "docs/settings.md": (settings,),
 }
