@@ -81,6 +81,29 @@ class Receiver:
         self._light = Light._make([each * share for each in self._light])
         self.on_cell_fraction = self._light[0]
 
+    def keep_up(
+        self,
+        dt_s: float,
+        dni_w_m2: float,
+        air_c: float,
+        wind_m_s: float,
+        flow_l_min: float,
+        fan: bool,
+        hot_spot: bool,
+    ) -> None:
+        """As `advance`, but a steady receiver saves up its time for one long step."""
+        inputs, was_c = (self._light, flow_l_min, fan, hot_spot, self.defects), self.cell_c
+        if inputs == self._steady_with and isclose(
+            dni_w_m2, self._dni_w_m2, rel_tol=SAME_DNI_SHARE
+        ):
+            self._owed_s += dt_s
+            if self._owed_s < LONG_STEP_S:
+                return
+            dt_s, self._owed_s = self._owed_s, 0.0
+        self.advance(dt_s, dni_w_m2, air_c, wind_m_s, flow_l_min, fan, hot_spot)
+        self._dni_w_m2 = dni_w_m2
+        self._steady_with = inputs if abs(self.cell_c - was_c) < STEADY_K_S * dt_s else None
+
     def advance(
         self,
         dt_s: float,
@@ -93,21 +116,11 @@ class Receiver:
     ) -> None:
         if dt_s <= 0:
             return
-        inputs, was_c = (self._light, flow_l_min, fan, hot_spot, self.defects), self.cell_c
-        if inputs == self._steady_with and isclose(
-            dni_w_m2, self._dni_w_m2, rel_tol=SAME_DNI_SHARE
-        ):
-            self._owed_s += dt_s
-            if self._owed_s < LONG_STEP_S:
-                return
-            dt_s, self._owed_s = self._owed_s, 0.0
         if (flow_l_min, hot_spot) != self._cooled_by:
             self._set_cooling(flow_l_min, hot_spot)
         self._warm(dt_s, dni_w_m2, air_c, wind_m_s)
         idle_c, loop_k_w, lag_s = self.model.loop(air_c, self._loop_kg_s, fan)
         self.coolant_c += (idle_c + self.heat_w * loop_k_w - self.coolant_c) * dt_s / (lag_s + dt_s)
-        self._dni_w_m2 = dni_w_m2
-        self._steady_with = inputs if abs(self.cell_c - was_c) < STEADY_K_S * dt_s else None
 
     def _warm(self, dt_s: float, dni_w_m2: float, air_c: float, wind_m_s: float) -> None:
         unsensed_hot_spot, loaded, paste = self.defects

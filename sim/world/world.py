@@ -156,7 +156,7 @@ class World:
         self._look()
         receiver, hot_spot = self.receiver, "hot-spot" in active
         through_l_min = 0.0 if "leak" in active else self.flow_l_min
-        receiver.advance(dt_s, light_w_m2, self.air_c, self._wind_m_s, through_l_min, fan, hot_spot)
+        receiver.keep_up(dt_s, light_w_m2, self.air_c, self._wind_m_s, through_l_min, fan, hot_spot)
         if receiver.cell_c > self.peak_cell_c:
             self.peak_cell_c = receiver.cell_c
         if elapsed_s >= self.faults.next_change_s:
