@@ -116,7 +116,7 @@ CAUSES: dict[str, Cause] = {
     "flow-stuck": Cause(WARN, 0, "The flow meter shows flow while the pump is off"),
     "warm-up": Cause(WARN, 0, "The receiver warms more, or sooner, than its description allows"),
     "no-load": Cause(WARN, 60, "The cells are lit, but the power meter shows no output"),
-    "drive-slow": Cause(WARN, 0, "A motor stalled at speed, and runs more slowly for ten minutes"),
+    "drive-slow": Cause(WARN, 0, "A motor stalled at speed, or its pulses had too many gaps"),
     "dni-sensor": Cause(WARN, 10, "No valid DNI reading; the strongest sun is assumed"),
     "sun-sensor": Cause(
         WARN, 30, "The sun sensor does not see the sun, or asks for too large a correction"

@@ -51,6 +51,12 @@ class Axis:
     def moving(self) -> bool:
         return self.report.moving and not self.progress.problem
 
+    @property
+    def steps_to_go(self) -> int:
+        """With its sign. The drive may hold them back, at a limit switch."""
+        target_steps = self._order.target_steps
+        return 0 if target_steps is None else target_steps - self.report.steps
+
     def update(self, now_mono_s: float, reading_deg: float, reading_mono_s: float) -> None:
         """Take the drive's report and the encoder's latest sample, which may be NaN or old."""
         position, recovery = self.position, self.recovery

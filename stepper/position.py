@@ -85,7 +85,10 @@ class Position(Machine[Angle]):
         self._parting_deg = settings.parting_deg
         self._period_deg = settings.encoder.period_deg
         self._noise_deg = NOISE_COUNTS * settings.count_deg
-        self._remembered = remembered
+        self._unmoved = remembered.unmoved
+        # An escape may be under way, so the remembered angle goes with the steps.
+        left_deg = math.nan if remembered.angle_deg is None else remembered.angle_deg
+        self._left_offset_deg = left_deg - steps_deg
         self._start_mono_s = start_mono_s
         self._witnesses = Witnesses(settings)
         self._direction = DirectionWatch(self._parting_deg + self._noise_deg)
@@ -104,9 +107,12 @@ class Position(Machine[Angle]):
     @property
     def worth_keeping_deg(self) -> float | None:
         """The angle to remember for the next start."""
-        if self.turn is not Turn.KNOWN:
-            return None
-        return self._remembered.angle_deg if math.isnan(self.angle_deg) else self.angle_deg
+        angle_deg = self._left_deg if math.isnan(self.angle_deg) else self.angle_deg
+        return angle_deg if self.turn is Turn.KNOWN and not math.isnan(angle_deg) else None
+
+    @property
+    def _left_deg(self) -> float:
+        return self._steps_deg + self._left_offset_deg
 
     def choose_turn(self, near_deg: float, turn: Turn = Turn.KNOWN) -> bool:
         """Settle the turn from a rough angle. Return whether one fits."""
@@ -174,18 +180,18 @@ class Position(Machine[Angle]):
             now_mono_s - self.encoder_mono_s > ENCODER_AGE_MAX_S
             and now_mono_s - self._start_mono_s > ENCODER_AGE_MAX_S
         )
+        if self.state is UNKNOWN:
+            self._steps_deg = steps_deg
         if self.encoder_lost:
             if self.state is UNKNOWN:
-                if self._remembered.angle_deg is None:
+                if math.isnan(self._left_deg):
                     return
-                self._steps_deg = steps_deg
-                self._rebase(self._remembered.angle_deg)
+                self._rebase(self._left_deg)
             self._fire("the encoder is silent")
         self.angle_deg = steps_deg + self.offset.mean_deg
 
     def _find(self, reading_deg: float, mono_s: float, witnessed: bool) -> None:
-        settings, left_deg = self._settings, self._remembered.angle_deg
-        left_deg = math.nan if left_deg is None else left_deg
+        settings, left_deg = self._settings, self._left_deg
         angle_deg = self._unwrap(reading_deg, left_deg)
         as_left = abs(angle_deg - left_deg) < DRIFT_DEG
         if not (as_left or witnessed):
@@ -195,7 +201,7 @@ class Position(Machine[Angle]):
             period_deg = self._period_deg or math.inf
             if any(self._within_travel(angle_deg + turns * period_deg) for turns in (-1, 1)):
                 self.turn = Turn.UNKNOWN
-        if self._remembered.unmoved and self.turn is Turn.KNOWN and not as_left:
+        if self._unmoved and self.turn is Turn.KNOWN and not as_left:
             self._note_slip(angle_deg - left_deg)
         self._believe(angle_deg, mono_s)
 

@@ -12,6 +12,8 @@ from hypothesis import settings
 from typer.testing import CliRunner
 
 from api.cli.app import app
+from stepper.drives import pulse_client, pulse_process
+from tests.pulse_thread import PulseThread
 from tests.servers import Mosquitto, Webhook, mosquitto_program
 from tests.tracker.devices import fake_lgpio
 from tests.whole_program.support import Plant
@@ -103,6 +105,8 @@ def lgpio(monkeypatch):
     monkeypatch.setenv("RPI_LGPIO_REVISION", "c03114")
     monkeypatch.setenv("RPI_LGPIO_CHIP", "0")
     monkeypatch.setitem(sys.modules, "lgpio", importlib.reload(fake_lgpio))
+    monkeypatch.setattr(pulse_client, "spawn", PulseThread)
+    monkeypatch.setattr(pulse_process, "_go_real_time", lambda: None)
     _forget_gpio()
     yield fake_lgpio
     _forget_gpio()

@@ -152,6 +152,8 @@ class Story:
         self.world.faults.add(fault._replace(start_s=now_s + after_s), now_s)
         # A long tick that was planned without this fault could pass it by.
         self.sim._ticks = min(self.sim._ticks, int(now_s * TICKS_PER_S + 1e-6) + 1)
+        if self.sim.drive:
+            self.sim.drive.lengthen_tick(now_s)
         return self
 
     def mend(self):

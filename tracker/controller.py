@@ -10,6 +10,8 @@ from safety.interlocks import HEAT_TRIPS, SHUTTER_PROOF, Inputs, Interlocks, Lig
 from safety.latch import Latch, Trip
 from safety.recovery import Outlook, Recoverer
 from safety.rules.flow import MAINS_REPORT_S
+from stepper.drives.port import STAY, Phase
+from stepper.gaps import GapWatch
 from tracker.avoidance.keepout import KeepOut
 from tracker.avoidance.resting import RestingPlaces
 from tracker.budget.budget import Budget
@@ -18,7 +20,7 @@ from tracker.cooling.outputs import Outputs
 from tracker.cooling.pump_and_fan import Cooling
 from tracker.decision import SUN_IN_TRAVEL, Situation, decide
 from tracker.guiding.follower import Follower
-from tracker.guiding.guide import Guide
+from tracker.guiding.guide import DISBELIEVED, Guide
 from tracker.guiding.horizon import Horizon
 from tracker.guiding.trust import Trust
 from tracker.messages.commands import Wish
@@ -27,6 +29,7 @@ from tracker.messages.snapshot import Snapshot
 from tracker.messages.status import Event, EventKind
 from tracker.motion.beam_time import BeamTime
 from tracker.motion.mount import Mount
+from tracker.motion.reflex import Reflex
 from tracker.pointing.model import PointingModel
 from tracker.pointing.model_keeper import ModelKeeper
 from tracker.pointing.sun_locator import SunLocator
@@ -48,6 +51,10 @@ NIGHT_DEG = -4.0
 # Longer than any proof before the light takes, and shorter than an alert needs to count as over.
 LONG_WAIT_S = 45.0
 MODEL_EVERY_S = 0.49
+ESCAPES = (Phase.ESCAPING, Phase.ESCAPED)
+# In the first, an unwatched dish stays where it is. In the second, its goal is not safe all day.
+AT_REST = frozenset((State.PARKED, State.STOWED))
+WATCHED = frozenset((State.MANUAL, State.HOMING))
 MOUNT_WAKES = "the encoders and the motor drivers to answer"
 
 # The situation seldom changes from one tick to the next.
@@ -89,7 +96,11 @@ class Controller:
         self.keep = KeepOut.from_settings(settings)
         self.places = RestingPlaces(settings, self.keep)
         self.mount = Mount(settings, hardware, self.keep, memory, start_mono_s)
-        self.locator = SunLocator(settings, hardware.clock, hardware.background, memory)
+        self._reflex = Reflex(self.mount, self.keep, self._unwatched_places)
+        self._gaps = GapWatch(budget.measured.lost_share, hardware.link.status.gaps)
+        self.locator = SunLocator(
+            settings, hardware.clock, hardware.background, memory, hardware.sun_positions
+        )
         self._modes = Modes(lambda: self.permitted)
         self.latch = Latch(self._report)
         limits = settings.limits
@@ -158,6 +169,7 @@ class Controller:
         self._fire(trigger)
         self._protect_the_cells(now_mono_s)
         self._move(now_mono_s)
+        self._commit(now_mono_s)
         self._switch_fan_and_alarm(now_mono_s)
         self.side_jobs.run("Saving the state", self._save, now_mono_s)
 
@@ -240,7 +252,11 @@ class Controller:
         if step_s := self.locator.read(now_mono_s, found):
             self._clock_stepped(step_s)
         self.daytime = self.locator.sun[1] >= self.horizon.elevation_deg(self.locator.sun[0])
-        self.mount.read(now_mono_s, found)
+        if self.mount.read(now_mono_s, found) and hardware.link.status.phase in ESCAPES:
+            self._events.add("note", "The controller was silent, so the drive acted by itself.")
+        self._gaps.update(hardware.link.status.gaps, now_mono_s)
+        if self._gaps.warning:
+            found.setdefault("drive-slow", self._gaps.warning)
         if self.mount.homes:
             night = not self.locator.in_doubt and self.locator.sun.elevation_deg < NIGHT_DEG
             self.mount.home(self._modes.state is State.HOMING, night, found)
@@ -264,7 +280,7 @@ class Controller:
             self.daytime,
             self._shutter_closed(),
             self.meters.power.value if self.meters.power.valid else math.nan,
-            self.mount.elevation.axis.speed_share,
+            self.mount.elevation.axis.speed_share * self._gaps.share,
             not HEAT_TRIPS.isdisjoint(self.latch.trips),
             self._in_beam_s(now_mono_s),
         )
@@ -392,6 +408,7 @@ class Controller:
     def _fire(self, trigger: str) -> None:
         if self._modes.fire(trigger):
             self._events.add("state", self._modes.state.value)
+            self._reflex.forget()
             if trigger in ("track", "stop"):
                 self.mount.forget_plans()
             elif trigger not in ("arrive", "leave"):
@@ -414,6 +431,23 @@ class Controller:
             mount.rest(self._places, self.locator.suns, now_mono_s)
             self.target = mount.goal
             self._fire("arrive" if mount.at_any(self._resting_places) else "leave")
+
+    def _commit(self, now_mono_s: float) -> None:
+        """Send the orders, with what the drive must do if no more come."""
+        state, link = self._modes.state, self.hardware.link
+        if state is State.STOPPED:
+            link.stop()
+        elif state in AT_REST:
+            link.commit(STAY)
+        else:
+            link.commit(self._reflex.escape(self.locator.suns, state not in WATCHED, now_mono_s))
+
+    def _unwatched_places(self, here: Pose) -> list[Pose]:
+        blind = self.locator.in_doubt or self._mains_lost()
+        wanted = self.places.choose(
+            here, self.locator.aim, self.latch.trips, self.wish, blind, here
+        )
+        return [*wanted, *self.places.anywhere(here)]
 
     def _places(self, here: Pose) -> list[Pose]:
         state, places, locator = self._modes.state, self.places, self.locator
@@ -448,6 +482,9 @@ class Controller:
             pose, aim = self.mount.pose, self.locator.aim
             here_deg = (math.remainder(pose[0] - aim[0], 360.0), pose[1] - aim[1])
             self.mount.suspect_sun(here_deg if came and self.mount.known else None)
+        if came and trip.name == "cell-frozen" and self.guide.state is DISBELIEVED:
+            # The receiver has stayed cold, so the sun sensor was right and the locked trim wrong.
+            self.guide.believe_afresh()
         if came:
             warns = CAUSES[trip.name].response is WARN
             self._events.add("warning" if warns else "trip", f"{trip.name}: {trip.message}")

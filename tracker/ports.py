@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from safety.readings import Sensor
+from stepper.drives.link import Link
 from stepper.drives.port import Drive
+from tracker.sky.precise_sun import Positions, sun_positions
 
 
 class Clock(Protocol):
@@ -62,11 +64,12 @@ class Hardware:
     """Every device of the plant. `background` runs slow work off the loop.
 
     Switches and outputs go by their names in the settings, and those not fitted are absent.
-    A switch returns True while it is active.
+    A switch returns True while it is active. Those of the drive are as at the last poll of `link`.
     """
 
     azimuth: AxisHardware
     elevation: AxisHardware
+    link: Link
     flow: Sensor
     cell_temps: Sequence[Sensor]
     coolant_temp: Sensor | None
@@ -81,3 +84,4 @@ class Hardware:
     outlet_temp: Sensor | None = None
     power: Sensor | None = None
     sun: Sequence[Sensor] = ()  # upper left, upper right, lower left, lower right
+    sun_positions: Positions = sun_positions

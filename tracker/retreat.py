@@ -9,11 +9,13 @@ from contextlib import suppress
 
 from safety.causes import CAUSES, STOP, Findings
 from safety.debounce import SWITCH_DEBOUNCE_S, Lasting
+from stepper.drives.port import Escape
 from stepper.position import ENCODER_AGE_MAX_S
 from tracker.avoidance.keepout import KeepOut
 from tracker.avoidance.resting import RestingPlaces
 from tracker.cooling.outputs import Outputs
 from tracker.motion.mount import Mount
+from tracker.motion.reflex import Reflex
 from tracker.pointing.model import PointingModel
 from tracker.pointing.sun_locator import SunLocator
 from tracker.ports import Hardware, absent
@@ -62,6 +64,8 @@ class Retreat:
         if self._memory.trim_deg and not self._mount.suspects_sun:
             self._mount.suspect_sun(self._memory.trim_deg)
         self._mount.reconsider()
+        self._reflex = Reflex(self._mount, self._keep, self._resting_places)
+        self._escape: Escape | None = None
         self._fitted: Callable[[], PointingModel | None] | None = fitted
         self._stuck = Lasting(INSIST_S)
         self._locator = SunLocator(settings, hardware.clock, lambda job: None, self._memory)
@@ -91,12 +95,14 @@ class Retreat:
                 self._finish("its position is not known")
         else:
             mount.rest(self._resting_places, self._locator.suns, now_mono_s)
+            self._escape = self._reflex.escape(self._locator.suns, True, now_mono_s)
             # After a restart, only its encoder can say where a stalled axis is stuck.
             stuck = mount.stalled and (mount.waking or not mount.is_dark(self._locator.suns))
             tried_enough = self._stuck.update(stuck, now_mono_s)
             waits = (stuck and not tried_enough) or (self._fitted and waited_s < MODEL_WAIT_S)
-            if (mount.settled and not waits) or waited_s > GIVE_UP_S:
+            if (mount.settled and not (waits or mount.link.escaping)) or waited_s > GIVE_UP_S:
                 self._finish("the axes cannot take it away")
+        mount.link.commit(None if self.done else self._escape)
         if self._state_writer:
             self._state_writer.note_angles(*mount.counted)
             self._side_jobs.run("Saving the state", self._state_writer.write_if_due, now_mono_s)

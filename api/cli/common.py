@@ -19,7 +19,7 @@ from api.web.errors import WebError
 from sim.plants.settings import Plant
 from sim.weather.conditions import WeatherError
 from sim.world.faults import FaultError
-from tracker.devices.errors import HardwareError
+from stepper.drives.errors import HardwareError
 from tracker.settings.errors import SettingsError, explain
 from tracker.sky.site import Site
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from api.commissioning.hand_axis import HandAxis, StoppedError
+from api.commissioning.load import controller_load
 from api.commissioning.session import clock_doubt
 from api.config.budget import budget_of
 from api.config.tables import Config
@@ -21,18 +22,18 @@ from api.web.token import TOKEN_VARIABLE, load_token
 from safety.interlocks import Interlocks
 from safety.readings import SIGN_HINT, MaybeNegative, Sensor
 from safety.rules.clock import an_rtc_agrees
-from stepper.drives.pulse_trial import usable_pulses_s
+from stepper.drives.errors import HardwareError
+from stepper.drives.pulse_trial import lost_share, usable_pulses_s
 from tracker.budget.budget import Budget
 from tracker.budget.remedies import refuse_unless_safe
-from tracker.devices.errors import HardwareError
-from tracker.devices.hardware import open_devices
-from tracker.devices.pins import Pins
+from tracker.devices.hardware import open_devices, wiring_of
 from tracker.devices.rtc import BatteryClocks, sysfs_roots
 from tracker.messages.status import iso_utc
 from tracker.ports import Hardware
 from tracker.retreat import stored_memory
 from tracker.settings.errors import SettingsError
 from tracker.settings.fitted import fitted_sensors
+from tracker.settings.tables import TICK_S
 from tracker.sky.rough_sun import rough_sun
 from tracker.storage.measured import MeasuredError, store_measured
 from tracker.storage.memory import decode
@@ -42,6 +43,8 @@ BRIGHT_W_M2 = 100.0
 SET_DEG = -2.0
 # Until then, flow may be left over from a pump that has just been switched off.
 RUN_DOWN_S = 2.0
+# The budget counts any time that gaps take. More than the first of these shares needs a cure.
+LOST_OK, LOST_MAX = 0.25, 0.99
 SWITCH_MEANINGS = {
     "estop": "Release the emergency stop",
     "mains_lost": "Restore mains power",
@@ -72,24 +75,35 @@ def _plant(settings: Config, state_dir: Path) -> Iterator[Check]:
         try:
             stack.enter_context(sole_controller(state_dir, folder_needed=False))
             yield _http(settings, state_dir)
+            with open_devices(settings, state_dir) as (hardware, _):
+                while hardware.link.escaping:
+                    time.sleep(TICK_S)
+                    hardware.link.poll()
+            # The rehearsal needs the motors' pins for itself.
+            pulse_rate = _pulse_rate(settings, state_dir)
             hardware, sensors = stack.enter_context(open_devices(settings, state_dir))
         except (AlreadyRunningError, HardwareError) as error:
             yield Check("pins", False, f"{error} No device was read.")
             return
         yield Check("pins", True, "All pins can be used, and the pump is on.")
-        yield _pulse_rate(settings, state_dir)
+        yield pulse_rate
         _wait_for_readings(settings, sensors, heartbeat(hardware))
         yield from _encoders(settings, hardware)
         yield from _sensors(settings, sensors)
+        hardware.link.poll()
         yield from _switches(hardware)
 
 
 def _pulse_rate(settings: Config, state_dir: Path) -> Check:
-    pulses_s = round(usable_pulses_s(settings.elevation, Pins().write))
+    wiring, escape_s = wiring_of(settings), Budget(settings).reaction.turn_s
+    pulses_s = round(usable_pulses_s(wiring, state_dir))
+    with controller_load():
+        lost = min(LOST_MAX, round(lost_share(wiring, state_dir, escape_s), 2))
     needed_s = settings.azimuth.top_pulses_s + settings.elevation.top_pulses_s
     said = f"This computer can send {pulses_s:,} pulses a second; both axes need {needed_s:,.0f}."
-    enough = pulses_s >= needed_s
-    said += "" if enough else " Use fewer microsteps."
+    said += f" In a real escape's ramps, gaps in the pulses take {lost:.0%} of the time."
+    enough = pulses_s >= needed_s and lost <= LOST_OK
+    said += "" if enough else " Use fewer microsteps, or stop what keeps this computer busy."
     if not pulses_s:
         return Check("pulse rate", False, "No pulse could be sent. Check elevation.drive.dir_pin.")
     # Made by root, the folder would shut the service's own user out.
@@ -99,7 +113,7 @@ def _pulse_rate(settings: Config, state_dir: Path) -> Check:
             "pulse rate", enough, f"{said} It is not stored, as {state_dir} does not exist. {later}"
         )
     try:
-        store_measured(state_dir, pulses_s=pulses_s)
+        store_measured(state_dir, pulses_s=pulses_s, lost_share=lost)
     except MeasuredError as error:
         return Check("pulse rate", False, f"{said} {error}")
     return Check("pulse rate", enough, said)

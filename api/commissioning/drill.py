@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from api.commissioning.hand_axis import StoppedError
+from api.commissioning.load import controller_load
+from api.commissioning.session import take_over
 from api.daemon.lock import sole_controller
 from api.daemon.stopping import StopSignals, heartbeat
 from safety.causes import Findings
@@ -22,7 +24,6 @@ from tracker.ports import Hardware, absent
 from tracker.settings.tables import TICK_S
 from tracker.sky.geometry import Pose
 from tracker.storage.measured import Drill
-from tracker.storage.memory import recall
 from tracker.storage.state_writer import StateWriter
 
 LOOK_S = 0.02
@@ -42,7 +43,9 @@ def run_drill(budget: Budget, state_dir: Path) -> Timed:
     with sole_controller(state_dir), open_hardware(budget.settings, state_dir) as hardware:
         plant = _Plant(budget, hardware)
         try:
-            notice_s, turn_s = plant.time_notice(), plant.time_turn()
+            notice_s = plant.time_notice()
+            with controller_load():
+                turn_s = plant.time_turn()
             drill = Drill(time_utc=iso_utc(time.time()), notice_s=notice_s, turn_s=turn_s)
             shutter_s = plant.time_shutter() if budget.settings.shutter else None
             return Timed(drill, shutter_s, plant.warning)
@@ -58,8 +61,7 @@ class _Plant:
         settings, now_mono_s = budget.settings, time.monotonic()
         self.warning = ""
         self._signals, self._beat = StopSignals(), heartbeat(hardware)
-        first_wish = settings.tracking.on_at_first_start
-        memory = recall(hardware.store, "track" if first_wish else "park", hardware.clock.utc_s())
+        memory = take_over(settings, hardware)
         self._mount = mount = Mount(
             settings, hardware, KeepOut.from_settings(settings), memory, now_mono_s
         )
@@ -116,7 +118,7 @@ class _Plant:
         return self._seconds_until(closed, PATIENCE_S, "The shutter does not close.")
 
     def make_safe(self) -> None:
-        self._mount.halt()
+        self._hardware.link.stop()
         self._hardware.outputs["pump"](True)
         if shutter := self._hardware.outputs.get("shutter"):
             shutter(False)
@@ -168,7 +170,9 @@ class _Plant:
             self.warning = found.pop("drive-slow", self.warning)
             if found or self._signals.received:
                 raise StoppedError(" ".join(dict.fromkeys(found.values())) or "Interrupted.")
-            if done():
+            finished = done()
+            self._hardware.link.commit(None)
+            if finished:
                 return round(max(every_s, now_mono_s - began_mono_s), 2)
             if now_mono_s - began_mono_s > patience_s:
                 raise StoppedError(never)

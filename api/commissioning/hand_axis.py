@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable
 
 from api.errors import InputError
-from stepper.drives.port import HALT, Order
+from stepper.drives.port import Order
 from stepper.position import ENCODER_AGE_MAX_S, Position, Remembered, Turn
 from stepper.progress import ProgressWatch
 from stepper.settings import AxisSettings
@@ -16,6 +16,8 @@ from tracker.budget.too_slow import HAND_AGE_MAX_S
 from tracker.ports import AxisHardware, Hardware, absent
 
 LOOK_S = 0.02
+# Slow enough to watch, and to stop by hand.
+SPEED_SHARE = 0.5
 AVERAGE_SAMPLES = 8
 # A sound encoder's readings of a shaft at rest lie within this many counts.
 STEADY_COUNTS = 20
@@ -53,7 +55,7 @@ class HandAxis:
         self.settings = settings
         self.angle_deg = math.nan
         self.turn_known = False
-        self._drive, self._encoder = parts.drive, parts.encoder
+        self._link, self._drive, self._encoder = hardware.link, parts.drive, parts.encoder
         self._estop = hardware.switches.get("estop", absent)
         self._alarm = hardware.switches.get(f"{name}_alarm", absent)
         self._limits = {
@@ -105,7 +107,8 @@ class HandAxis:
     def move(self, by_deg: float) -> None:
         """Send the steps for this angle, and halt at the first sign of trouble."""
         drive, from_deg, from_sent_deg = self._drive, self.angle_deg, self.sent_deg
-        order = Order(drive.report().steps + round(by_deg * self.settings.steps_per_deg))
+        steps = round(by_deg * self.settings.steps_per_deg)
+        order = Order(drive.report().steps + steps, SPEED_SHARE)
         progress = ProgressWatch(self.settings, drive.report().steps, time.monotonic())
         # An open switch bars only its own direction, for as long as it is being left.
         leaving = -1 if by_deg > 0 else 1
@@ -116,6 +119,7 @@ class HandAxis:
                 progress.update(order, report, time.monotonic())
                 if progress.problem:
                     raise StoppedError(f"The {self.name} drive has failed: {progress.problem}.")
+                self._link.commit(None)
                 self._look()
                 sent_deg = self.sent_deg - from_sent_deg
                 if not self._limits.get(leaving, absent)() or abs(sent_deg) > RELEASE_DEG:
@@ -123,7 +127,8 @@ class HandAxis:
                 self._check_switches(leaving)
                 self._check_encoder(sent_deg, self.angle_deg - from_deg)
         finally:
-            drive.send(HALT)
+            self._link.stop()
+            self._link.poll()
 
     def _check_switches(self, leaving: int) -> None:
         if self._estop():
@@ -153,6 +158,7 @@ class HandAxis:
         """Wait a moment. Return whether a new reading came."""
         self._each_look()
         time.sleep(LOOK_S)
+        self._link.poll()
         sample = self._encoder.latest()
         if sample is None or sample.problem or sample.mono_s <= self._sample_mono_s:
             return False

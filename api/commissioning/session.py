@@ -15,17 +15,30 @@ from safety.rules.clock import ClockRule
 from tracker.devices.clock import SystemClock
 from tracker.devices.hardware import open_hardware
 from tracker.devices.rtc import BatteryClocks, sysfs_roots
+from tracker.messages.commands import Wish
+from tracker.motion.counts import caught_up
 from tracker.ports import Hardware
-from tracker.settings.tables import Settings
+from tracker.settings.tables import TICK_S, Settings
 from tracker.sky.rough_sun import rough_sun
-from tracker.storage.memory import recall
+from tracker.storage.memory import Memory, recall
 from tracker.storage.state_writer import StateWriter
 
 # The sun must stay this low for long enough to finish the work.
 SUN_DOWN_DEG = -2.0
 SUN_DOWN_FOR_S = 900.0
-# Slow enough to watch, and to stop by hand.
-SPEED_FRACTION = 0.5
+
+
+def take_over(settings: Settings, hardware: Hardware) -> Memory:
+    """Let an escape end, and leave the drive with none. Return the memory as it is then."""
+    link = hardware.link
+    while link.escaping:
+        time.sleep(TICK_S)
+        link.poll()
+    link.stop()
+    link.poll()
+    first_wish: Wish = "track" if settings.tracking.on_at_first_start else "park"
+    memory = recall(hardware.store, first_wish, hardware.clock.utc_s())
+    return caught_up(memory, settings, link.status)
 
 
 class Session:
@@ -36,11 +49,7 @@ class Session:
     ) -> None:
         self._signals, self._beat = StopSignals(), heartbeat(hardware)
         self._field = f"{name}_deg"
-        self._memory = recall(
-            hardware.store,
-            "track" if settings.tracking.on_at_first_start else "park",
-            hardware.clock.utc_s(),
-        ).model_copy(update={"running": False})
+        self._memory = take_over(settings, hardware).model_copy(update={"running": False})
         self._state_writer = StateWriter(hardware.store, lambda: self._memory)
         if near_deg is None:
             near_deg = getattr(self._memory, self._field)
@@ -72,9 +81,6 @@ def by_hand(
     """The pump runs, and is left running. The axis has been measured."""
     if not covered:
         refuse_unless_night(settings)
-    axis = getattr(settings, name)
-    slow = axis.model_copy(update={"speed_deg_s": axis.speed_deg_s * SPEED_FRACTION})
-    settings = settings.model_copy(update={name: slow})
     with sole_controller(state_dir), open_hardware(settings, state_dir) as hardware:
         session = Session(settings, hardware, name, near_deg)
         try:

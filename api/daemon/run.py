@@ -13,10 +13,10 @@ from api.daemon.log import EventPrinter, log, logging_in_background
 from api.daemon.stopping import StopSignals, heartbeat, make_safe_if_possible, see_through
 from api.daemon.systemd import Notifier
 from api.errors import InputError
+from stepper.drives.errors import HardwareError
 from stepper.drives.port import HALT
 from tracker.budget.budget import Budget
 from tracker.budget.remedies import refuse_unless_safe
-from tracker.devices.errors import HardwareError
 from tracker.devices.hardware import open_hardware
 from tracker.devices.worker import Worker
 from tracker.pointing.fitted_model import read_fitted_model

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from api.daemon.lock import AlreadyRunningError, sole_controller
 from api.daemon.log import log
-from tracker.devices.errors import HardwareError
+from stepper.drives.errors import HardwareError
 from tracker.devices.hardware import open_hardware
 from tracker.pointing.fitted_model import read_fitted_model
 from tracker.ports import Hardware

@@ -20,6 +20,8 @@ SWING_SAMPLES = 8
 STEADY_W_M2 = 20.0
 # It then counts as noisy for this many times `cell_frozen_s`.
 NOISY_FOR_RESTS = 2
+# A failed sensor reads 0 °C, which is believed in the cold. Light this warming must change it soon.
+LEAVES_ZERO_K = 5.0
 
 
 class CellSensor:
@@ -29,6 +31,7 @@ class CellSensor:
         self._recent: deque[tuple[float, float]] = deque()  # time, °C
         self._lit: deque[tuple[float, float, float]] = deque()  # time, °C, W/m²
         self._unchanged = Lasting(limits.cell_frozen_s)
+        self._stays_zero = Lasting(limits.temp_age_max_s)
         lit_k = receiver.sensor_above_coolant_k
         self._k_m2_w = lit_k / receiver.design_dni_w_m2
         self._latest: deque[tuple[float, float]] = deque(maxlen=SWING_SAMPLES)  # °C, W/m²
@@ -57,6 +60,8 @@ class CellSensor:
             self._unlit_c = temp_c
         elif temp_c - self._unlit_c >= self._limits.cell_answer_k:
             light_w_m2 = math.nan  # It has answered to light that came slowly.
+        zero = temp_c == 0 == self._unlit_c and self._k_m2_w * light_w_m2 > LEAVES_ZERO_K
+        still |= self._stays_zero.update(zero, mono_s)
         if self._ignored_light(mono_s, temp_c, light_w_m2) or still:
             self._frozen_c = temp_c
         # In the dark, the only sign of life that a sensor can give is a different value.

@@ -66,9 +66,10 @@ class Header:
         for pin in changed:
             self._publish(pin)
 
-    def controller_id(self) -> int | None:
-        """The process that has claimed pins here, if there is one."""
-        asked = LOCK_RECORD.pack(fcntl.F_WRLCK, os.SEEK_SET, 0, 0, 0)
+    def owner_of(self, pin: int) -> int | None:
+        """The process that has claimed this pin, if there is one."""
+        size = PIN_RECORD.size
+        asked = LOCK_RECORD.pack(fcntl.F_WRLCK, os.SEEK_SET, pin * size, size, 0)
         kind, _, _, _, process_id = LOCK_RECORD.unpack(
             fcntl.fcntl(self._pins_fd, fcntl.F_GETLK, asked)
         )

@@ -55,7 +55,7 @@ class Rig:
         self._trace = trace
         self._start_mono_s = time.monotonic() - (time.time() - world.start_utc_s)
         self._ticks = 0
-        self._paused_id: int | None = None
+        self._halted: tuple[int, str] | None = None
 
     def serve(self) -> None:
         """Sleep until the next tick or the next request on a port, and deal with it."""
@@ -70,22 +70,24 @@ class Rig:
         if self._start_mono_s + self.world.faults.next_change_s <= now_mono_s:
             self._advance_to(self.world.faults.next_change_s)
         self.header.play_until(now_mono_s)
-        self.pause("pause" in self.world.faults.active)
+        active = self.world.faults.active
+        self.halt_controller("hang" if "hang" in active else "pause" if "pause" in active else None)
         for port in ports:
             if port in asked and port.plugged:
                 port.serve()
         if self.desk in asked:
             self.desk.serve()
 
-    def pause(self, paused: bool) -> None:
-        """Stop the controller's whole process, or let it go on."""
+    def halt_controller(self, fault: str | None) -> None:
+        """Stop the controller's process for this fault. A pause ends, and a hang is killed."""
         with suppress(OSError):
-            if paused and not self._paused_id and (process_id := self.header.controller_id()):
-                os.kill(process_id, signal.SIGSTOP)
-                self._paused_id = process_id
-            elif self._paused_id and not paused:
-                process_id, self._paused_id = self._paused_id, None
-                os.kill(process_id, signal.SIGCONT)
+            if fault and not self._halted:
+                if process_id := self.header.owner_of(self.world.settings.outputs.pump.pin):
+                    os.kill(process_id, signal.SIGSTOP)
+                    self._halted = process_id, fault
+            elif self._halted and not fault:
+                (process_id, fault), self._halted = self._halted, None
+                os.kill(process_id, signal.SIGKILL if fault == "hang" else signal.SIGCONT)
 
     def _answer(self, verb: str, part: str) -> Answer:
         hands, done = self.wiring.hands, None
@@ -149,7 +151,7 @@ def open_rig(
             stack.callback(wiring.close)
             rig = Rig(folder, world, header, wiring, trace)
             stack.callback(rig.desk.close)
-            stack.callback(rig.pause, False)
+            stack.callback(rig.halt_controller, None)
             rig.serve()
             draft = folder / f".{CONFIG_NAME}"
             draft.write_text(CONFIG_MARK + tomlkit.dumps(table), "utf-8")
@@ -173,5 +175,5 @@ def _take_over(folder: Path, stack: ExitStack) -> None:
         if CONFIG_MARK.strip().encode() not in config.read_bytes():
             raise RigError(f"{config} was not written by a rig; choose another --dir.")
         config.unlink()
-        for name in ("state.json", "measured.json"):
+        for name in ("state.json", "measured.json", "drive.last"):
             (folder / "state" / name).unlink(missing_ok=True)

@@ -90,8 +90,13 @@ class Wiring:
     def _add_axis(self, shaft: Shaft, probe: Probe) -> None:
         pins, encoder = shaft.settings.drive, shaft.settings.encoder
         driver = self.drivers[shaft.name] = StepperDriver(pins, shaft.step, shaft.rotor)
+
+        def on_step(level: int, mono_s: float) -> None:
+            if "pulses-stop" not in self._world.faults.active:
+                driver.on_step(level, mono_s)
+
         self._header.listeners |= {
-            pins.step_pin: driver.on_step,
+            pins.step_pin: on_step,
             pins.dir_pin: driver.on_dir,
             pins.enable_pin: driver.on_enable,
         }

@@ -1,7 +1,7 @@
 """The world behind the controller's ports, on a clock that runs as fast as it can."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from itertools import count
 
@@ -11,7 +11,8 @@ from safety.sensors.pulse_rate import WINDOW_S, PulseRate
 from sim.world import probes
 from sim.world.noise import TimedNoise
 from sim.world.world import World
-from stepper.drives.port import Drive
+from stepper.drives.link import Link
+from stepper.drives.port import SWITCHES
 from tracker.ports import AxisHardware, Hardware
 from tracker.settings.delays import ROUNDING_S, next_beat_s, read_every_s
 from tracker.settings.fitted import Fitted, by_quantity, fitted_sensors
@@ -145,8 +146,8 @@ class Bench:
             for fitted in fitted_sensors(world.settings.sensors)
         ]
 
-    def connect(self, drives: Sequence[Drive]) -> Hardware:
-        """Ports for a newly started controller, with the drives of its two axes."""
+    def connect(self, link: Link) -> Hardware:
+        """Ports for a newly started controller, with its link to the drive."""
         world, settings = self._world, self._world.settings
         sensors: dict[str, list[Sensor]] = {}
         for fitted, probe in self._probes:
@@ -158,15 +159,16 @@ class Bench:
                 Polled(world, probe, read_every_s(settings, shaft.settings.encoder, "encoder")),
             )
             for drive, shaft, probe in zip(
-                drives, (world.azimuth, world.elevation), self._encoders, strict=True
+                link.axes, (world.azimuth, world.elevation), self._encoders, strict=True
             )
         )
         return Hardware(
             azimuth=azimuth,
             elevation=elevation,
+            link=link,
             **by_quantity(sensors),
             switches={
-                name: switch
+                name: link.switch(name) if name in SWITCHES else switch
                 for name, switch in switches(world).items()
                 if getattr(settings.switches, name)
             },

@@ -5,14 +5,14 @@ from pathlib import Path
 
 from sim.facts import plant_budget
 from sim.runs.bench import BOOT_S, Bench
+from sim.runs.drive import SimulatedDrive
 from sim.runs.pace import Pace
 from sim.settings import SimSettings
 from sim.weather.conditions import Weather
 from sim.world.as_built import IDEAL, BuiltMount
 from sim.world.faults import Fault
-from sim.world.rotor import COASTS_S, Rotor
 from sim.world.world import World
-from stepper.drives.motor import Motor
+from stepper.drives.link import Link
 from tracker.avoidance.keepout import KeepOut
 from tracker.avoidance.resting import RestingPlaces
 from tracker.controller import Controller
@@ -63,8 +63,7 @@ class Simulation:
         self.operator: Operator | None = None
         self._state_dir = state_dir
         self._ticks = 0
-        self._motors: tuple[tuple[Motor, Rotor], ...] = ()
-        self._paused_s = 0.0
+        self.drive: SimulatedDrive | None = None
         self.budget = plant_budget(settings)
         self._pace = Pace(self.world, self.budget) if fast else None
         self.model_keeper: ModelKeeper | None = None
@@ -95,42 +94,40 @@ class Simulation:
 
     def _lengthen_tick(self, pace: Pace) -> None:
         """Long ticks begin and end on whole seconds."""
-        if controller := self.controller:
+        if (controller := self.controller) and self.drive and not self._silent:
             condition = (controller.state, controller.trips, controller.waiting_for)
-            motors = [motor for motor, _ in self._motors]
+            motors = self.drive.motors
             stowed = any(trip.name == "wind" for trip in controller.trips)
             if stride_s := pace.stride_s(motors, condition, controller.about_to_recover, stowed):
                 self._ticks += stride_s * TICKS_PER_S - 1
                 self.world.lengthen_tick(self.next_tick_s)
+                self.drive.lengthen_tick(self.next_tick_s)
 
     def _advance_to(self, elapsed_s: float) -> None:
         world = self.world
         while world.elapsed_s < elapsed_s:
             until_s = min(elapsed_s, world.faults.next_change_s)
-            for motor, rotor in self._motors:
-                if motor.report().moving:
-                    self._send_pulses(motor, rotor, until_s - world.elapsed_s)
-            self._paused_s = self._paused_s + until_s - world.elapsed_s if self._paused else 0.0
+            if self.drive:
+                self.drive.advance(until_s - world.elapsed_s)
+            before = world.faults.active
             world.advance_to(until_s)
-            if world.faults.active and self._dead:
-                self.controller = self.operator = self.model_keeper = None
-                self._motors = ()
+            if before or world.faults.active:
+                self._suffer(killed="hang" in before - world.faults.active)
 
-    def _send_pulses(self, motor: Motor, rotor: Rotor, dt_s: float) -> None:
-        """In place of the pulse thread."""
-        if self._paused:
-            return
-        if self._paused_s:
-            motor.held_up(self._paused_s)
-            if self._paused_s > COASTS_S:
-                rotor.follow(0.0)
-        rotor.follow(motor.report().velocity_steps_s)
-        motor.advance(dt_s)
-        rotor.follow(motor.report().velocity_steps_s, ramped=True)
+    def _suffer(self, killed: bool) -> None:
+        """The drive outlives the controller, but not the Pi. A hang ends with a kill."""
+        if self.world.pi_dead:
+            self.drive = None
+        if self.drive:
+            self.drive.look()
+        if self.controller and (killed or self._dead):
+            self.controller = self.operator = self.model_keeper = None
+            if self.drive:
+                self.drive.logic.let_go()
 
     @property
-    def _paused(self) -> bool:
-        return "pause" in self.world.faults.active
+    def _silent(self) -> bool:
+        return not self.world.faults.active.isdisjoint(("pause", "hang"))
 
     @property
     def _dead(self) -> bool:
@@ -138,15 +135,12 @@ class Simulation:
 
     def _tick(self) -> None:
         world = self.world
-        if world.faults.active and (self._dead or self._paused):
+        if world.faults.active and (self._dead or self._silent):
             return
         now_mono_s = BOOT_S + world.elapsed_s
         if self.controller is None:
-            self._motors = tuple(
-                (Motor(shaft.settings, shaft.step), shaft.rotor)
-                for shaft in (world.azimuth, world.elevation)
-            )
-            hardware = self.bench.connect([motor for motor, _ in self._motors])
+            self.drive = self.drive or SimulatedDrive(world, epoch=self._ticks)
+            hardware = self.bench.connect(Link(self.drive, self.drive.ask()))
             self.model_keeper = ModelKeeper(world.settings, self._state_dir)
             self.controller = Controller(self.budget, hardware, now_mono_s, self.model_keeper)
             self.operator = Operator(self.controller)

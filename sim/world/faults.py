@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 AXES = ("azimuth", "elevation")
+# How long a killed controller is away, and how long systemd lets one hang.
 RESTART_S = 5.0
 PAUSES_MAX = 3600
 
@@ -37,6 +38,8 @@ PLAIN = (
     "estop",
     "mains-loss",
     "restart",
+    "hang",
+    "pulses-stop",
     "wind-sensor-dead",
     "clock-untrusted",
     "disk-full",
@@ -94,7 +97,7 @@ def parse_fault(text: str) -> Fault:
     fault = Fault(name, _number(text, "START", start, 0, 1e9), axes=ON_AXES.get(name, ()))
     if duration is not None:
         fault = fault._replace(duration_s=_number(text, "DURATION", duration, 0.001, 1e9))
-    elif name == "restart":
+    elif name in ("restart", "hang"):
         fault = fault._replace(duration_s=RESTART_S)
     if name in WITH_NUMBER:
         placeholder, low, high = WITH_NUMBER[name]

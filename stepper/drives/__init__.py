@@ -1,1 +1,1 @@
-"""The drive port, and the drive that makes pulses on the Pi's own pins."""
+"""The drive port, the logic and the frames of every drive, and the pulse process."""

@@ -1,6 +1,11 @@
-"""The drive port: all that the controller knows of whatever turns an axis."""
+"""The drive port: all that the controller knows of whatever turns the axes."""
 
+from enum import IntEnum
 from typing import NamedTuple, Protocol
+
+# The switches that a drive watches itself. Each has the bit of its place here.
+SWITCHES = ("estop", "azimuth_min", "azimuth_max", "elevation_min", "elevation_max")
+WAYPOINTS_MAX = 4
 
 
 class Order(NamedTuple):
@@ -10,8 +15,48 @@ class Order(NamedTuple):
     speed_share: float = 1.0
 
 
+class Escape(NamedTuple):
+    """The move that a drive makes by itself if the messages stop. Each pair is for the two axes.
+
+    An axis makes its first `fast_steps` at the speed of its order, and the rest at `slow_share`.
+    """
+
+    waypoints: tuple[tuple[int, int], ...] = ()
+    fast_steps: tuple[int, int] = (0, 0)
+    slow_share: float = 1.0
+
+
+class Kind(IntEnum):
+    """The kinds of message that a drive takes."""
+
+    LOOK = 1  # It only asks for the status.
+    MOVE = 2  # Orders with no escape, as for work by hand.
+    GUARD = 3  # Orders with an escape.
+    STOP = 4  # It is always obeyed, and it ends the latch of the emergency stop.
+
+
+class Message(NamedTuple):
+    """A message to a drive. `seen` is the count of interruptions that its sender knew of."""
+
+    kind: Kind
+    seen: int = 0
+    orders: tuple[Order, ...] = ()
+    escape: Escape = Escape()
+
+
+class Phase(IntEnum):
+    """The state of a drive."""
+
+    IDLE = 0
+    OBEYING = 1
+    GUARDING = 2  # It obeys, and holds an escape.
+    ESCAPING = 3
+    ESCAPED = 4
+    LATCHED = 5  # The emergency stop has made it drop its escape.
+
+
 class Report(NamedTuple):
-    """A drive's answer. `moving` lasts until its order is done; `problem` says why it cannot be."""
+    """The state of one axis. `moving` lasts until its order is done; `problem` says why not."""
 
     steps: int
     velocity_steps_s: float
@@ -19,14 +64,43 @@ class Report(NamedTuple):
     problem: str = ""
 
 
+class Gaps(NamedTuple):
+    """Totals for the fast moves of both axes: the gaps, the time, and the time that was lost."""
+
+    number: int = 0
+    fast_s: float = 0.0
+    lost_s: float = 0.0
+
+
+class Status(NamedTuple):
+    """A drive's answer. Step counts can be compared for as long as the `epoch` is the same."""
+
+    reports: tuple[Report, ...]
+    switches: int
+    phase: Phase
+    interruptions: int
+    epoch: int
+    gaps: Gaps
+
+
 HALT = Order(None)
+STAY = Escape()
+
+
+class Wire(Protocol):
+    """The way to a drive. Neither call may hold up the loop."""
+
+    def ask(self) -> Status | None:
+        """The status now, or None if it is late. Raises HardwareError if the drive is lost."""
+
+    def tell(self, message: Message) -> None: ...
 
 
 class Drive(Protocol):
-    """The drive of one axis. It plans its own ramps. Both calls return at once, and never raise."""
+    """One axis of a drive. Both calls return at once, and never raise."""
 
     def send(self, order: Order) -> None:
         """Replace the last order, even in the middle of a move."""
 
     def report(self) -> Report:
-        """The state now, with every order that was sent taken into account."""
+        """The latest state, with every order that was sent taken into account."""

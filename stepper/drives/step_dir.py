@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 
-from stepper.settings import DriveSettings
+from stepper.drives.wiring import MotorWiring
 
 
 class StepDir:
@@ -16,49 +16,49 @@ class StepDir:
 
     def __init__(
         self,
-        settings: DriveSettings,
+        wiring: MotorWiring,
         claim: Callable[[int, bool], None],
         write: Callable[[int, bool], None],
     ) -> None:
-        self._settings = settings
+        self._wiring = wiring
         self._write = write
-        self._pulse_s = settings.pulse_us / 1e6
-        self._dir_s = settings.dir_setup_us / 1e6
+        self._pulse_s = wiring.pulse_us / 1e6
+        self._dir_s = wiring.dir_setup_us / 1e6
         self._dir_level: bool | None = False
         self._step_high = False
         self._fell_mono_s = -math.inf
         # ENABLE comes last: a driver that wakes to a floating STEP line may take a step.
-        claim(settings.step_pin, False)
-        claim(settings.dir_pin, False)
-        claim(settings.enable_pin, settings.enable_level == "high")
-        self.ready_mono_s = time.monotonic() + max(settings.enable_lead_ms / 1e3, self._dir_s)
+        claim(wiring.step_pin, False)
+        claim(wiring.dir_pin, False)
+        claim(wiring.enable_pin, wiring.enable_level == "high")
+        self.ready_mono_s = time.monotonic() + max(wiring.enable_lead_ms / 1e3, self._dir_s)
 
     def send(self, steps: int) -> None:
         """Send a signed number of pulses, as fast as the driver's timing allows."""
-        _wait_until(self.ready_mono_s)
+        wait_until(self.ready_mono_s)
         if self._step_high:  # A write failed in mid-pulse.
             self._lower_step()
-        level = (steps > 0) != self._settings.reversed
+        level = (steps > 0) != self._wiring.reversed
         if level != self._dir_level:
-            _wait_until(self._fell_mono_s + self._dir_s)
+            wait_until(self._fell_mono_s + self._dir_s)
             self._dir_level = None  # Unknown, should the write fail.
-            self._write(self._settings.dir_pin, level)
+            self._write(self._wiring.dir_pin, level)
             self._dir_level = level
-            _wait_until(time.monotonic() + self._dir_s)
+            wait_until(time.monotonic() + self._dir_s)
         for _ in range(abs(steps)):
-            _wait_until(self._fell_mono_s + self._pulse_s)
+            wait_until(self._fell_mono_s + self._pulse_s)
             self._step_high = True
-            self._write(self._settings.step_pin, True)
-            _wait_until(time.monotonic() + self._pulse_s)
+            self._write(self._wiring.step_pin, True)
+            wait_until(time.monotonic() + self._pulse_s)
             self._lower_step()
 
     def _lower_step(self) -> None:
-        self._write(self._settings.step_pin, False)
+        self._write(self._wiring.step_pin, False)
         self._fell_mono_s = time.monotonic()
         self._step_high = False
 
 
-def _wait_until(mono_s: float) -> None:
+def wait_until(mono_s: float) -> None:
     while (left_s := mono_s - time.monotonic()) > 0:
         # Spin through short waits: a sleep gives up the interpreter and overruns by far more.
         if left_s > 0.0005:

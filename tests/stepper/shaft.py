@@ -4,6 +4,7 @@ import math
 
 from stepper.axis import Axis
 from stepper.drives.motor import Motor
+from stepper.drives.wiring import MotorWiring
 from stepper.position import Remembered
 from stepper.settings import AxisSettings
 
@@ -37,7 +38,7 @@ class Shaft:
         self.angle_deg = self.reading_deg = angle_deg
         self.faults, self.slip_deg, self.drags_above_deg_s = set(), 0.0, 2.0
         self.now_s, self.fastest_deg_s = START_S, 0.0
-        self.motor = Motor(settings(**changes), self._step)
+        self.motor = Motor(MotorWiring.of(settings(**changes)), self._step)
         self.axis = Axis(settings(**changes), self.motor, START_S, Remembered(angle_deg))
         self.run(1)
 

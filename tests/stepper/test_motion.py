@@ -11,6 +11,7 @@ from stepper.drives.motor import Motor
 from stepper.drives.pacer import Pacer
 from stepper.drives.port import HALT, Order
 from stepper.drives.ramp import Ramp
+from stepper.drives.wiring import MotorWiring
 from tests.tracker.devices.support import axis_settings
 
 SPEED, ACCEL = 1600, 3200
@@ -25,11 +26,15 @@ orders = st.lists(
 )
 
 
+def wiring(**changes):
+    return MotorWiring.of(axis_settings(**changes))
+
+
 @quick
 @given(orders, st.integers(-1500, 1500))
 def test_speed_and_acceleration_stay_bounded_and_the_motor_arrives_exactly(orders, target):
     sent, dt_s = [], 0.01
-    motor = Motor(axis_settings(), sent.append)
+    motor = Motor(wiring(), sent.append)
     for order, ticks in [*orders, (target, 1000)]:
         velocity = motor.report().velocity_steps_s
         if order == "halt":
@@ -61,7 +66,7 @@ def test_a_target_on_the_very_braking_point_is_braked_for_not_jumped_to(sign):
 class Bench:
     def __init__(self, ready_s=0.0, **changes):
         self.now_s, self.pulses, self.wakeups, self.broken = 0.0, [], 0, False
-        self.pacer = Pacer(axis_settings(**changes), self.send, lambda: None, ready_s)
+        self.pacer = Pacer(wiring(**changes), self.send, ready_s)
         self.motor = self.pacer.motor
 
     def send(self, steps):
@@ -157,21 +162,34 @@ def test_failed_pulses_are_reported_and_never_counted_or_made_up():
     assert (len(bench.pulses), bench.motor.report()) == (50, (50, 0, False, ""))
 
 
-def test_a_motor_wakes_its_pulse_source_only_for_a_new_target():
-    woken = []
-    motor = Motor(axis_settings(), lambda steps: None, lambda: woken.append(motor.steps_to_go))
-    assert motor.report() == (0, 0, False, "")
-    for order in (Order(-500), Order(-500), Order(-500, 0.5)):
-        motor.send(order)
-    motor.advance(0.25)
-    motor.send(Order(200))
-    assert woken == [500, 300]
+@pytest.mark.parametrize(
+    ("late_s", "left"), [(0.002, 1), (0.0026, 0.8), (0.0035, 0.5), (0.0049, 0.08), (1, 0.08)]
+)
+def test_a_short_gap_costs_only_the_speed_that_the_rotor_loses_in_it(late_s, left):
+    motor = Motor(wiring(speed_deg_s=7.5), lambda steps: None, 77)
+    assert motor.report() == (77, 0, False, "")
+    motor.send(Order(-100_000))
+    motor.advance(2)
+    assert motor.held_up(late_s) == pytest.approx(4000 * (1 - left))
+    assert motor.report().velocity_steps_s == pytest.approx(-4000 * left)
+
+
+@pytest.mark.parametrize("target", [8000, -8000])
+@pytest.mark.parametrize(("late_s", "every"), [(0, 1), (0.003, 50), (0.02, 2500), (0.015, 300)])
+def test_the_pacer_knows_what_its_gaps_have_cost(late_s, every, target):
+    bench = Bench()
+    bench.motor.send(Order(target))
+    bench.run(lambda wakeups: late_s * (wakeups % every == 0 and wakeups < 7100))
+    pacer, ideal_s = bench.pacer, 8000 / SPEED + SPEED / ACCEL
+    assert pacer.lost_s == pytest.approx(bench.now_s - ideal_s, abs=0.01, rel=0.05)
+    assert pacer.fast_s == pytest.approx(bench.now_s - 0.5, abs=0.06)
+    assert pacer.gaps == (7099 // every if late_s > 0.004 else 0)
 
 
 @pytest.mark.parametrize(("speed_share", "restart_steps_s"), [(1, 320), (0.25, 160)])
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_held_up_motor_restarts_at_a_rate_that_needs_no_ramp(speed_share, restart_steps_s, sign):
-    motor = Motor(axis_settings(), lambda steps: None)
+    motor = Motor(wiring(), lambda steps: None)
     motor.send(Order(sign * 10_000, speed_share))
     motor.advance(1)
     steps = motor.report().steps

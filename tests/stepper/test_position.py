@@ -159,8 +159,9 @@ def test_after_two_seconds_of_silence_it_is_blind_and_follows_the_steps(after_s,
 def test_an_encoder_that_never_answers_leaves_the_remembered_angle_or_none():
     feed = Feed(10, steps_deg=7).see(NAN, 8, after_s=2)
     assert (feed.position.state, feed.position.encoder_lost) == ("unknown", False)
-    assert feed.see(NAN).verdict() == ("blind", 10, 0)
-    assert feed.see(NAN, 9).verdict() == ("blind", 11, 0)
+    assert feed.position.worth_keeping_deg == 11
+    assert feed.see(NAN).verdict() == ("blind", 11, 0)
+    assert feed.see(NAN, 9).verdict() == ("blind", 12, 0)
     assert Feed().see(NAN, after_s=3).position.state == "unknown"
 
 

@@ -10,7 +10,6 @@ from api.daemon.messenger_link import MessengerLink
 from api.daemon.services import Services
 from api.daemon.web_opener import WebOpener
 from sim.runs.bench import BOOT_S, Bench
-from sim.runs.simulation import Simulation
 from sim.weather.clear_sky import ClearSky
 from sim.world.as_built import rough
 from tests.offset_dish import OFFSET_DISH
@@ -28,25 +27,19 @@ def fail(*_):
 
 
 def stop_pulses(monkeypatch, story, *names):
-    rotors = [getattr(story.world, name).rotor for name in names]
-    send = Simulation._send_pulses
-    monkeypatch.setattr(
-        Simulation,
-        "_send_pulses",
-        lambda sim, motor, rotor, dt_s: rotor in rotors or send(sim, motor, rotor, dt_s),
-    )
+    for name, motor in zip(("azimuth", "elevation"), story.sim.drive.motors, strict=True):
+        if name in names:
+            monkeypatch.setattr(motor, "advance", lambda dt_s: None)
 
 
-def test_pulses_that_stop_trip_and_close_the_shutter(monkeypatch):
-    story = Story.tracking(**SHUTTER)
-    stop_pulses(monkeypatch, story, "azimuth", "elevation")
+def test_pulses_that_stop_trip_and_close_the_shutter():
+    story = Story.tracking(**SHUTTER).fault("pulses-stop")
     story.until(lambda: not story.lit, 5)
     story.fault("pump-stop", 20).run(40)
     assert {"azimuth-driver", "elevation-driver"} <= set(story.trips)
     assert "has sent no step" in story.status.why_not_tracking
     assert not story.command("reset").accepted
-    monkeypatch.undo()
-    assert story.run(20).world.pointing_error_deg > 10
+    assert story.mend().run(20).world.pointing_error_deg > 10
     assert story.command("reset").accepted
     story.until(lambda: story.lit, 60)
 
@@ -70,7 +63,7 @@ def test_a_long_pause_of_the_whole_program_is_no_fault_of_a_drive():
 
 def test_a_sun_computation_that_fails_is_tried_again(monkeypatch):
     story = Story(axes_deg="beside the sun")
-    monkeypatch.setattr(precise_sun, "sun_positions", fail)
+    monkeypatch.setattr(precise_sun.spa, "angles_deg", fail)
     assert "the sun's path" in story.run(8).status.why_not_tracking
     monkeypatch.undo()
     story.until(lambda: story.lit, 15)

@@ -139,3 +139,9 @@ def test_it_runs_for_a_try_and_against_frost():
     story.mend().reach("tracking", 1500)
     story = dry(Sky(air_c=-5), frost={"circulate": True}).run(7200)
     assert (story.world.relays["pump"], "freeze" in story.status.warnings) == (True, True)
+
+
+def test_a_sensor_that_failed_to_zero_in_the_cold_trips_as_the_light_comes():
+    story = Story(sky=Sky(600, 1.5), axes_deg="beside the sun").fault("temp-zero", after_s=1)
+    story.run(60)
+    assert (story.trips, 0 < story.lit_s < 8) == (["cell-frozen"], True)

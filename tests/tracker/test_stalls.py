@@ -2,7 +2,6 @@
 
 import pytest
 
-from stepper.drives.motor import Motor
 from tests.support import Story
 from tracker.storage.memory import Memory, decode, encode
 
@@ -16,10 +15,10 @@ def test_a_pause_at_top_speed_stalls_nothing(pause_s):
     assert (story.world.elevation.rotor.stalls, story.tripped) == (0, ["flow-low"])
 
 
-def test_a_rotor_that_stalls_all_the_same_is_tried_again_more_slowly(monkeypatch):
-    monkeypatch.setattr(Motor, "held_up", lambda *_: None)
-    story = Story.tracking().fault("pause=0.05", after_s=2.1)
-    assert story.seconds_to_dark("pump-stop", 20) <= 5
+def test_a_rotor_that_stalls_all_the_same_is_tried_again_more_slowly():
+    story = Story.tracking().fault("pump-stop").run(2.1)
+    story.world.elevation.rotor.follow(0.0)
+    assert not story.run(2.9).lit
     assert (story.world.elevation.rotor.stalls, story.tripped) == (1, ["flow-low"])
 
 

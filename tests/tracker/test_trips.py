@@ -261,7 +261,7 @@ def test_a_motor_whose_pins_fail_leaves_the_escape_to_the_other():
         raise OSError("pin 17 cannot be written")
 
     story = Story.tracking()
-    story.sim.controller.hardware.azimuth.drive._pulse = broken
+    story.sim.drive.motors[0]._pulse = broken
     story.until(lambda: story.trips, 30)
     story.run(4)
     assert story.trips == ["azimuth-driver"]

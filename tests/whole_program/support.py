@@ -4,11 +4,13 @@ import csv
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 import threading
 import time
 import urllib.request
+from contextlib import suppress
 from datetime import datetime
 
 import tomlkit
@@ -36,6 +38,7 @@ class Plant:
         self.env = os.environ | {"PYTHONPATH": str(folder / "site")}
         self.env.pop("SUNWARD_TOKEN", None)
         self._stack, self._jobs, self._running = stack, [], True
+        stack.callback(self.end_pulses)
         thread = threading.Thread(target=self._serve)
         thread.start()
         stack.callback(thread.join)
@@ -96,6 +99,15 @@ class Plant:
     @property
     def heartbeats(self):
         return self.rig.header.states[self.world.settings.outputs.heartbeat.pin].edges
+
+    @property
+    def pulse_process_id(self):
+        return self.rig.header.owner_of(self.world.settings.elevation.drive.step_pin)
+
+    def end_pulses(self):
+        if process_id := self.pulse_process_id:
+            with suppress(ProcessLookupError):
+                os.kill(process_id, signal.SIGKILL)
 
     @property
     def memory(self):

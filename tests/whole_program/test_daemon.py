@@ -47,7 +47,10 @@ def web_process_ids(daemon):
     found = []
     for report in Path("/proc").glob("[0-9]*/status"):
         try:
-            if parent in report.read_text():
+            if (
+                parent in report.read_text()
+                and "api.web" in (report.parent / "cmdline").read_text()
+            ):
                 found.append(int(report.parent.name))
         except OSError:
             continue
@@ -108,9 +111,9 @@ def test_sigterm_turns_the_dish_away_with_the_heart_beating(build):
     print(f"Dark {seconds_to_dark(plant, since_utc_s):.1f} s after SIGTERM")
 
 
-def test_the_heartbeat_stops_with_the_loop_and_safe_clears_up_after_sigkill(build):
+def test_the_heartbeat_stops_with_the_loop_and_safe_takes_over_after_sigkill(build):
     plant = build({**SOON_PROVEN, "tracking": {"off_sun_deg": 6}})
-    daemon = tracking(plant)
+    daemon, pulse_id = tracking(plant), plant.pulse_process_id
 
     def assert_no_heartbeat():
         plant.wait(0.2)
@@ -126,15 +129,20 @@ def test_the_heartbeat_stops_with_the_loop_and_safe_clears_up_after_sigkill(buil
     plant.wait(1.6)
     daemon.send_signal(signal.SIGCONT)
     until(lambda: plant.heartbeats > beats + 5)
-    assert "encoder:" not in daemon.log.read_text()  # The pause is not blamed on the devices.
+    until(lambda: daemon.log.read_text().count("state tracking") == 2)
+    log = daemon.log.read_text()
+    assert ("acted by itself" in log, " trip " in log) == (True, False)
     since_utc_s = time.time()
     daemon.kill()
     daemon.wait()
     safe = plant.start("safe")
     assert_no_heartbeat()
+    until(lambda: plant.world.receiver.on_cell_fraction == 0)
+    assert plant.pulse_process_id == pulse_id
     plant.finish(safe, 0)
     plant.assert_safe()
-    print(f"Dark {seconds_to_dark(plant, since_utc_s):.1f} s after SIGKILL and `sunward safe`")
+    assert (plant.pulse_process_id, plant.memory.slipped_deg) == (None, {})
+    print(f"Dark {seconds_to_dark(plant, since_utc_s):.1f} s after SIGKILL")
 
 
 def test_a_bug_in_the_loop_turns_the_dish_away(build):

@@ -139,7 +139,7 @@ class Budget:
 
     @property
     def pulses_s(self) -> float:
-        """The most that both axes together can be sent. One thread takes turns between them."""
+        """The most that both axes together can be sent. One process takes turns between them."""
         slowest = min(
             self.settings.azimuth.drive.pulses_max_s, self.settings.elevation.drive.pulses_max_s
         )
@@ -169,7 +169,10 @@ class Budget:
 
     def _turn_s(self, angle_deg: float) -> float:
         axis = self.settings.elevation.model_copy(update={"speed_deg_s": self.speed_deg_s})
-        return axis.travel_time_s(max(0.0, angle_deg))
+        # What is lost for want of pulses shows in the measured ramps too, so it counts only once.
+        with_gaps_s = self.settings.elevation.travel_time_s(max(0.0, angle_deg))
+        with_gaps_s /= 1 - self.measured.lost_share
+        return max(axis.travel_time_s(max(0.0, angle_deg)), with_gaps_s)
 
     def _flow_notice_s(self, pump_lag_s: float) -> float:
         settings, limits = self.settings, self.settings.limits

@@ -72,10 +72,10 @@ def _immobile(settings: Settings) -> Iterator[Gap]:
             f"cells. {shutter} would cover this, or a heartbeat relay (outputs.heartbeat).",
         )
     yield Gap(
-        ("motor-supply",),
+        ("motor-supply", "pulses-stop"),
         False,
-        "If both motor drivers lose power, the light stays on until the sun has moved away, and "
-        f"only the pump protects the cells. {shutter} would cover this.",
+        "If both motor drivers lose their power or their pulses, the light stays on until the sun "
+        f"has moved away, and only the pump protects the cells. {shutter} would cover this.",
     )
     if _needs_the_elevation(settings):
         yield Gap(
@@ -90,7 +90,7 @@ def _burnt_shutter(budget: Budget) -> Iterator[Gap]:
     if not budget.settings.shutter:
         return
     stands_s, slowed_s = budget.reaction.stands_s, budget.reaction.turn_s / min(SLOWER.values())
-    faults = ["estop", "pi-dead", "restart"]
+    faults = ["estop", "pi-dead", "restart", "hang"]
     if stands_s < slowed_s + NOTICE_S + 2 * ONE_AXIS_S:
         faults += ONE_AXIS_FAULTS
     if stands_s < slowed_s + NOTICE_S:

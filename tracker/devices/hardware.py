@@ -8,8 +8,10 @@ from pathlib import Path
 
 from safety.device_settings import Outputs
 from safety.readings import Sensor
-from stepper.drives.pulse_thread import PulseThread
-from stepper.drives.step_dir import StepDir
+from stepper.drives.link import AxisEnd, Link
+from stepper.drives.port import SWITCHES
+from stepper.drives.pulse_client import PulseClient
+from stepper.drives.wiring import MotorWiring, SwitchWiring, Wiring
 from stepper.settings import AxisSettings
 from tracker.devices.clock import SystemClock
 from tracker.devices.pins import Pins
@@ -20,6 +22,7 @@ from tracker.ports import AxisHardware, Hardware
 from tracker.settings.delays import period_s
 from tracker.settings.fitted import by_quantity, fitted_sensors
 from tracker.settings.tables import TICK_S, Settings
+from tracker.sky.precise_sun import positions_from_a_process
 from tracker.storage.state_file import StateFile
 
 log = logging.getLogger(__name__)
@@ -32,8 +35,8 @@ def open_hardware(settings: Settings, state_dir: Path) -> Iterator[Hardware]:
     """Switch the pump and fan on, enable the motors, and start reading every sensor.
 
     Raises HardwareError if the pins cannot be had. A missing port or sensor file is no error:
-    its samples say what is wrong until it appears. Closing stops the pulses dead, and leaves
-    every output as it is.
+    its samples say what is wrong until it appears. Closing leaves every output as it is. It
+    stops the pulses dead, unless the drive holds an escape, which it then makes.
     """
     with open_devices(settings, state_dir) as (hardware, _):
         yield hardware
@@ -55,22 +58,19 @@ def open_devices(
         stack.callback(_close, "the background worker", worker.close)
         sensors = SensorSet(pins, settings.buses)
         stack.callback(_close, "the sensors", sensors.close)
-        pulses = PulseThread()
+        pulses = PulseClient(wiring_of(settings), state_dir)
         stack.callback(_close, "the pulses", pulses.close)
+        link = Link(pulses, pulses.status)
 
-        def axis(name: str, config: AxisSettings) -> AxisHardware:
-            lines = StepDir(config.drive, partial(pins.claim_output, f"{name}.drive"), pins.write)
-            drive = pulses.add(config, lines)
-
+        def axis(name: str, config: AxisSettings, drive: AxisEnd) -> AxisHardware:
             def every_s() -> float:
                 # The loop takes one sample a tick, and its age matters only while the shaft turns.
                 return period_s("encoder") if drive.report().moving else TICK_S
 
             return AxisHardware(drive, sensors.open(f"{name}.encoder", config.encoder, every_s))
 
-        # The motors first: their drivers need time to wake.
-        azimuth = axis("azimuth", settings.azimuth)
-        elevation = axis("elevation", settings.elevation)
+        azimuth = axis("azimuth", settings.azimuth, link.axes[0])
+        elevation = axis("elevation", settings.elevation, link.axes[1])
         measuring: dict[str, list[Sensor]] = {}
         for key, quantity, _, device in fitted_sensors(settings.sensors):
             sensor = sensors.open(key, device, partial(period_s, quantity))
@@ -79,9 +79,12 @@ def open_devices(
         hardware = Hardware(
             azimuth=azimuth,
             elevation=elevation,
+            link=link,
             **by_quantity(measuring),
             switches={
-                name: pins.switch(f"switches.{name}", config)
+                name: link.switch(name)
+                if name in SWITCHES
+                else pins.switch(f"switches.{name}", config)
                 for name, config in settings.switches
                 if config is not None
             },
@@ -89,9 +92,18 @@ def open_devices(
             clock=SystemClock(rtcs_utc_s=rtcs.utc_s),
             store=store,
             background=worker.submit,
+            sun_positions=positions_from_a_process,
         )
         sensors.start()
         yield hardware, measuring
+
+
+def wiring_of(settings: Settings) -> Wiring:
+    fitted = [(name, each) for name, each in settings.switches if each and name in SWITCHES]
+    return Wiring(
+        (MotorWiring.of(settings.azimuth), MotorWiring.of(settings.elevation)),
+        tuple(SwitchWiring(name, each.pin, each.pull, each.active) for name, each in fitted),
+    )
 
 
 def _claim_outputs(pins: Pins, settings: Outputs) -> dict[str, Callable[[bool], None]]:

@@ -9,7 +9,7 @@ log = logging.getLogger(__name__)
 
 
 class Worker:
-    """Keeps normal priority: a starved thread that holds the interpreter would delay pulses."""
+    """A thread at normal priority: a starved one that held the interpreter would delay the loop."""
 
     def __init__(self) -> None:
         self._jobs: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()

@@ -8,6 +8,7 @@ from safety.causes import Findings
 from stepper.position import Remembered, Turn
 from tracker.avoidance.keepout import KeepOut, Room
 from tracker.avoidance.navigator import Navigator, arrived
+from tracker.motion.counts import caught_up
 from tracker.motion.homing import Homing
 from tracker.motion.mount_axis import MountAxis
 from tracker.ports import Hardware
@@ -37,6 +38,9 @@ class Mount:
         memory: Memory,
         start_mono_s: float,
     ) -> None:
+        self.link = hardware.link
+        self.link.poll()
+        memory = caught_up(memory, settings, self.link.status)
         self.axes = self.azimuth, self.elevation = tuple(
             MountAxis(
                 name,
@@ -74,6 +78,16 @@ class Mount:
     def goal(self) -> Pose | None:
         """The resting place in use."""
         return self._sound.goal
+
+    @property
+    def route(self) -> Sequence[Pose]:
+        """The waypoints that are left of the way to rest."""
+        return self._sound.route
+
+    @property
+    def room(self) -> Room:
+        """The travel that is open to the sound axes."""
+        return self._room(False, self.pose)
 
     @property
     def counted(self) -> Pose:
@@ -120,6 +134,7 @@ class Mount:
         return {
             "azimuth_deg": self.azimuth.position.worth_keeping_deg,
             "elevation_deg": self.elevation.position.worth_keeping_deg,
+            "counted": (self.link.status.epoch, *(each.axis.report.steps for each in self.axes)),
             "stalled": tuple(each.name for each in self.axes if each.condition.stalled),
             "slipped_deg": {
                 each.name: each.position.slipped_deg
@@ -130,7 +145,7 @@ class Mount:
 
     def clearance_deg(self, suns: Sequence[Pose], pose: Pose | None = None) -> float:
         """The least angle that there may be to the sun; NaN while the position is unknown."""
-        return self._keep.clearance_deg(pose or self.pose, self._with_doubts(suns))
+        return self._keep.clearance_deg(pose or self.pose, self.with_doubts(suns))
 
     def is_dark(self, suns: Sequence[Pose]) -> bool:
         """Whether the encoders say that no light can reach the cells."""
@@ -150,8 +165,10 @@ class Mount:
                 return self.goal is None or arrived(self.pose, self.goal)
         return False
 
-    def read(self, now_mono_s: float, found: Findings) -> None:
+    def read(self, now_mono_s: float, found: Findings) -> bool:
+        """Return whether the drive has dropped its orders, as it does when it escapes."""
         azimuth, elevation = self.axes
+        interrupted = self.link.poll()
         azimuth.read(now_mono_s, found)
         elevation.read(now_mono_s, found)
         self.pose = Pose(azimuth.position.likely_deg, elevation.position.likely_deg)
@@ -160,6 +177,11 @@ class Mount:
         if conditions != self._conditions:
             self._conditions = conditions
             self.forget_plans()
+        if interrupted:
+            # The old orders must not come back. New ones replace these before they are sent.
+            self.halt()
+            self.forget_plans()
+        return interrupted
 
     def home(self, seeking: bool, night: bool, found: Findings) -> None:
         """Watch the home switches. Without even a rough angle, homing waits for the night."""
@@ -199,7 +221,7 @@ class Mount:
     ) -> None:
         """Head for the first of `places(here)` that the cone allows, round the cone."""
         stalled = [condition.stalled for condition in self._conditions]
-        expected, suns = suns, self._with_doubts(suns)
+        expected, suns = suns, self.with_doubts(suns)
         for each in self.axes:
             # No stall shows without an encoder, so the way to the dark is gone twice: first
             # quickly, and then at a speed at which a stalled rotor locks on again.
@@ -215,7 +237,8 @@ class Mount:
                 for each in self.axes:
                     each.insist(now_mono_s)
 
-    def _with_doubts(self, suns: Sequence[Pose]) -> Sequence[Pose]:
+    def with_doubts(self, suns: Sequence[Pose]) -> Sequence[Pose]:
+        """Every place where the sun may be."""
         offsets_deg = [self._other_sun_deg] if self._other_sun_deg else []
         azimuth, elevation = self._conditions
         if azimuth.slipped_deg or elevation.slipped_deg:
@@ -223,6 +246,10 @@ class Mount:
         if not offsets_deg:
             return suns
         return [*suns, *(Pose(suns[0][0] + turn, suns[0][1] + tilt) for turn, tilt in offsets_deg)]
+
+    def _room(self, stalled: bool, pose: Pose) -> Room:
+        pairs = zip(self.axes, pose, strict=True)
+        return Room(*(each.span(each.condition.stalled == stalled, deg) for each, deg in pairs))
 
     def _steer(
         self,
@@ -236,8 +263,7 @@ class Mount:
         azimuth, elevation = self.axes
         turn, tilt = azimuth.condition.stalled == stalled, elevation.condition.stalled == stalled
         if navigator.due(now_mono_s):
-            room = Room(azimuth.span(turn, pose[0]), elevation.span(tilt, pose[1]))
-            navigator.review(pose, places(pose), suns, room, now_mono_s)
+            navigator.review(pose, places(pose), suns, self._room(stalled, pose), now_mono_s)
         waypoint = navigator.waypoint(pose)
         if turn:
             azimuth.go(waypoint[0], RESTING_DEG)

@@ -94,7 +94,7 @@ class MountAxis:
         )
         if axis.progress.problem:
             found[f"{name}-driver"] = f"The {name} drive has failed: {axis.progress.problem}."
-        elif self._barred(axis.report.velocity_steps_s):
+        elif self._barred(axis.report.velocity_steps_s) or self._barred(axis.steps_to_go):
             axis.halt()
         if alarmed and not self.waking:
             found[f"{name}-driver"] = f"The {name} driver reports a fault. Check its lights."

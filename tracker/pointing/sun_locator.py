@@ -20,7 +20,7 @@ from tracker.sky.geometry import (
     pose_of,
     vector_of,
 )
-from tracker.sky.precise_sun import SunPath
+from tracker.sky.precise_sun import Positions, SunPath, sun_positions
 from tracker.sky.rough_sun import rough_sun
 from tracker.storage.memory import Memory
 
@@ -41,10 +41,11 @@ class SunLocator:
         clock: Clock,
         background: Callable[[Callable[[], None]], None],
         memory: Memory,
+        positions: Positions = sun_positions,
     ) -> None:
         self._site = settings.site
         self._clock = clock
-        self._path = SunPath(settings.site, background)
+        self._path = SunPath(settings.site, background, positions)
         self._step_max_s = settings.clock.step_max_s
         self._asks_rtc = settings.clock.trust == "rtc"
         same_boot = memory.boot_id == clock.boot_id

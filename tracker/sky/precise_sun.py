@@ -1,20 +1,24 @@
 """The sun by pvlib's SPA, computed ahead so that the loop never waits for it."""
 
+import json
 import logging
 import math
+import subprocess
+import sys
 from collections.abc import Callable, Sequence
 
+from tracker.sky import spa
 from tracker.sky.geometry import Pose, Vector, vector_of
 from tracker.sky.site import Site
 
 SPACING_S = 20.0
 BLOCK_POINTS = 540
 BLOCK_S = SPACING_S * BLOCK_POINTS
-# pvlib's defaults. Ten seconds of error in ΔT move the sun by 0.0001°.
-DELTA_T_S = 67.0
-HORIZON_REFRACTION_DEG = 0.5667
 # A block that has not come after this time is asked for again.
 ASK_AGAIN_S = 5.0
+PROCESS_MAX_S = 120.0
+
+Positions = Callable[[Site, Sequence[float]], list[Pose]]
 
 log = logging.getLogger(__name__)
 
@@ -23,30 +27,42 @@ def sun_positions(
     site: Site, utc_s: Sequence[float], pressure_pa: float | None = None
 ) -> list[Pose]:
     """Azimuth and apparent elevation. The pressure defaults to that of the site's altitude."""
-    # Imported here: on a Pi it takes seconds, and the dish may have to leave the sun first.
-    import numpy
-    from pvlib import atmosphere, spa
+    return list(map(Pose, *spa.angles_deg(*_request(site, utc_s, pressure_pa))))
 
-    if pressure_pa is None:
-        pressure_pa = atmosphere.alt2pres(site.altitude_m)
-    _, _, elevation_deg, _, azimuth_deg, _ = spa.solar_position(
-        numpy.array(utc_s, dtype=float),
-        site.latitude_deg,
-        site.longitude_deg,
-        site.altitude_m,
-        pressure_pa / 100,
-        site.air_temp_c,
-        DELTA_T_S,
-        HORIZON_REFRACTION_DEG,
+
+def positions_from_a_process(site: Site, utc_s: Sequence[float]) -> list[Pose]:
+    """As `sun_positions`, but the caller's thread only waits."""
+    done = subprocess.run(
+        [sys.executable, "-P", spa.__file__],
+        input=json.dumps(_request(site, utc_s, None)).encode(),
+        stdout=subprocess.PIPE,
+        timeout=PROCESS_MAX_S,
+        check=True,
+        process_group=0,  # Out of reach of Ctrl-C.
     )
-    return list(map(Pose, azimuth_deg.tolist(), elevation_deg.tolist()))
+    return list(map(Pose, *json.loads(done.stdout)))
+
+
+def _request(
+    site: Site, utc_s: Sequence[float], pressure_pa: float | None
+) -> tuple[list[float], list[float], float, float]:
+    if pressure_pa is None:  # The standard atmosphere.
+        pressure_pa = 101_325 * (1 - site.altitude_m / 44_331.5) ** 5.25588
+    place = [site.latitude_deg, site.longitude_deg, site.altitude_m]
+    return list(utc_s), place, pressure_pa, site.air_temp_c
 
 
 class SunPath:
     """The sun's path. It interpolates the unit vector, which is smooth at north and the zenith."""
 
-    def __init__(self, site: Site, background: Callable[[Callable[[], None]], None]) -> None:
+    def __init__(
+        self,
+        site: Site,
+        background: Callable[[Callable[[], None]], None],
+        positions: Positions = sun_positions,
+    ) -> None:
         self._site = site
+        self._positions = positions
         self._background = background
         self._blocks: dict[int, list[Vector]] = {}
         self._asked_utc_s = -math.inf
@@ -91,4 +107,4 @@ class SunPath:
 
     def _compute(self, number: int) -> list[Vector]:
         times_s = [number * BLOCK_S + index * SPACING_S for index in range(BLOCK_POINTS + 2)]
-        return list(map(vector_of, sun_positions(self._site, times_s)))
+        return list(map(vector_of, self._positions(self._site, times_s)))

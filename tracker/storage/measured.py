@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, PositiveFloat, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, ValidationError
 
 from tracker.storage.state_file import write_whole
 
@@ -25,12 +25,16 @@ class Drill(BaseModel):
 
 
 class Measured(BaseModel):
-    """Format version 1. `pulses_s` is the most that this computer sends, to both axes together."""
+    """Format version 1. `pulses_s` is the most that this computer sends, to both axes together.
+
+    `lost_share` is the share of an escape's time that gaps in its pulses take.
+    """
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
     version: Literal[1] = 1
     pulses_s: PositiveFloat | None = None
+    lost_share: float = Field(default=0.0, ge=0, lt=1)
     drill: Drill | None = None
 
 

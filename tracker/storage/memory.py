@@ -38,6 +38,8 @@ class Memory(BaseModel):
     trips: tuple[Trip, ...] = ()
     azimuth_deg: float | None = None
     elevation_deg: float | None = None
+    # The drive's epoch, and its step counts at those angles. An escape may have gone on from there.
+    counted: tuple[int, int, int] | None = None
     stalled: tuple[str, ...] = ()
     sun_sensor_suspect: bool = False
     slipped_deg: dict[str, float] = {}

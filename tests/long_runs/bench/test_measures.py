@@ -8,6 +8,7 @@ import pytest
 
 from stepper.drives.pacer import CATCH_UP_STEPS, Pacer
 from stepper.drives.port import Order
+from stepper.drives.wiring import MotorWiring
 from tests.long_runs.bench.figure import Figure
 from tests.long_runs.bench.pulses import burst_steps
 from tests.tracker.devices.support import axis_settings
@@ -40,7 +41,7 @@ def test_a_hold_up_in_the_middle_of_a_pulse_causes_no_longer_burst():
         rises_s.append(now_s)
         pacer.sent(now_s)
 
-    pacer = Pacer(axis, send, lambda: None, 0.0)
+    pacer = Pacer(MotorWiring.of(axis), send, 0.0)
     pacer.motor.send(Order(3000))
     while (due_s := pacer.feed(now_s)) < math.inf:
         now_s = max(now_s, due_s) + hold_up_s()

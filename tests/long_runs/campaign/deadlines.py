@@ -20,6 +20,7 @@ AXIS_FAULTS = {
     "dir-wire",
     "motor-supply",
     "supply-loss",
+    "pulses-stop",
 }
 # These make an escape slower, or start it from a wrong idea of where the sun is.
 SLOWING = {
@@ -60,11 +61,16 @@ def notice_s(fault, settings, promised):
         "supply-loss": 0,
         **dict.fromkeys(("jam-azimuth", "jam-elevation", "encoder-frozen"), 12),
         **dict.fromkeys(("dir-wire", "motor-supply"), 12),
+        # The sun must first move by a step.
+        "pulses-stop": 12,
+        # The drive's reflex.
+        "restart": 0.1,
+        "hang": 0.6,
     }
     if shutter:
         table["estop"] = 0.2
     if shutter and settings.outputs.heartbeat:
-        table |= dict.fromkeys(("pi-dead", "restart"), 2.2)
+        table["pi-dead"] = 2.2
     return table.get(fault.name, math.inf)
 
 
@@ -75,7 +81,7 @@ class Onset:
         self.since_s = None
         self.fault = fault
         self._world = world
-        dead = world.pi_dead or "restart" in world.faults.active
+        dead = world.pi_dead or world.faults.active & {"restart", "hang"}
         self._was_running = fault.start_s > 1 and not dead
         self._shafts = [getattr(world, name) for name in fault.axes or ("azimuth", "elevation")]
         self._before = [(shaft.lost_deg, shaft.angle_deg) for shaft in self._shafts]

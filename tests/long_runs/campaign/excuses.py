@@ -14,7 +14,7 @@ HEAT_ONLY = {"leak", "paste-aged", "probe-off", "temp-frozen", "mirror-shift"}
 # What must go wrong beside the cooling, for two faults to burn the cells.
 SECOND_FAULTS = {
     "motors-stopped": {"estop", "stop"},
-    "daemon-dead": {"restart", "pi-dead"},
+    "daemon-dead": {"restart", "hang", "pi-dead"},
     "slow-escape": AXIS_FAULTS | SLOWING | {"shutter-stuck"},
     "blind-sensor": {"flow-stuck", "temp-frozen", "hot-spot-unsensed", "probe-off"},
     "no-load": {"load-lost"},
@@ -56,5 +56,5 @@ def _covers(gap, rule, named, referee):
 
 def _immobile(axis, referee):
     active = referee.world.faults.active
-    causes = {f"jam-{axis}", f"driver-alarm:{axis}", "motor-supply", "supply-loss"}
+    causes = {f"jam-{axis}", f"driver-alarm:{axis}", "motor-supply", "supply-loss", "pulses-stop"}
     return bool(active & causes) or (axis == "elevation" and "dir-wire" in referee.acting())

@@ -29,6 +29,7 @@ SENSED_K = 4.0
 AFTERMATH_S = 15.0
 # Under these, a cell is hotter than any sensor can show.
 UNSEEN = {"hot-spot-unsensed", "temp-frozen", "probe-off", "paste-aged", "load-lost"}
+SILENT = {"restart", "hang"}
 # Under these the dish cannot know where the cone is, or that it must keep out of it.
 UNSOUND = {*AXIS_FAULTS, "clock-step", "flow-stuck"}
 
@@ -137,7 +138,7 @@ class Referee:
         return world.dni_w_m2 > 850 and world.receiver.cell_c > self._settles_at_c() - WORKING_K
 
     def command(self, command):
-        if not self.sim.operator:
+        if not self.sim.operator or "hang" in self.world.faults.active:
             return
         self.sim.operator.command(command)
         name, now_s = command.name, self.world.elapsed_s
@@ -184,8 +185,8 @@ class Referee:
             self.report("within the travel", axes)
         self._latched |= "estop" in active
         self._watch_stop("estop" in active or self._stop_holds)
-        # People come before cells, and a dead or paused program moves nothing.
-        if self._latched or world.pi_dead or "restart" in active:
+        # People come before cells, and a dead Pi moves nothing.
+        if self._latched or world.pi_dead:
             self._held_s = now_s
         self._watch_heat(now_s)
         due = self._darkness_due(now_s) if active or self._due else []
@@ -241,10 +242,13 @@ class Referee:
         # Each pause holds up the program's noticing by as long.
         notice_s += sum(f.duration_s + f.number for f in self.faults if f.name == "pause")
         if shutter and not shutter.burnt and "shutter-stuck" not in struck:
-            if why not in ("pi-dead", "restart") and struck & {"pi-dead", "restart"}:
+            if why != "pi-dead" and "pi-dead" in struck:
                 since_s = max(since_s, self._held_s)
-            return since_s + notice_s + self.settings.shutter.close_s + 0.3
-        turn_s = self._turn_s
+            # The shutter is the controller's. Without it there is the heartbeat relay, or the turn.
+            closes_s = 2.2 if struck & SILENT else 0.0
+            if self.settings.outputs.heartbeat or not closes_s:
+                return since_s + notice_s + closes_s + self.settings.shutter.close_s + 0.3
+        turn_s = self._turn_s + 0.6 * ("hang" in struck and why != "hang")
         if struck & SLOWING:
             turn_s = 3 * turn_s + 3
         if struck & AXIS_FAULTS:

@@ -119,7 +119,10 @@ def _fault(random, settings, start_s):
     # One in twenty-five lasts long enough for the sun to reach a dish that stands still.
     low_s, high_s = random.choices([(0.2, 3), (5, 60), (100, 400), (2000, 4000)], [4, 10, 10, 1])[0]
     fault = Fault(name, start_s, random.uniform(low_s, high_s))
-    if name == "restart":
+    if name == "limit-switch":
+        fitted = [axis for axis in AXES if getattr(settings.switches, f"{axis}_max")]
+        return fault._replace(axes=(random.choice(fitted),))
+    if name in ("restart", "hang"):
         return fault._replace(duration_s=random.choice([5.0, random.uniform(0.5, 30)]))
     if name in ON_AXES:
         return fault._replace(axes=random.choice([ON_AXES[name], AXES[:1], AXES[1:]]))

@@ -4,6 +4,7 @@ import pytest
 
 from sim.runs.bench import BOOT_S
 from sim.world.faults import parse_fault
+from stepper.drives.link import Link
 from tests.long_runs.campaign.excuses import BURN
 from tests.long_runs.campaign.referee import Referee
 from tests.long_runs.campaign.sabotage import without
@@ -62,6 +63,8 @@ def test_the_referee_sees_a_route_through_the_cone(monkeypatch):
 
 def test_the_referee_sees_motion_under_stop(monkeypatch):
     monkeypatch.setattr(Mount, "halt", lambda _: None)
+    monkeypatch.setattr(Link, "stop", lambda _: None)
+    monkeypatch.setattr("stepper.drives.logic.DriveLogic.look", lambda *_: None)
     assert "no motion under stop" in judge("estop@5+10").violations
 
 

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.tracker.avoidance.zone import CONE, ROOM, room
+from tracker.avoidance.keepout import Room, Span
 from tracker.avoidance.navigator import Navigator, arrived
 from tracker.sky.geometry import Pose, separation_deg
 
@@ -113,3 +114,13 @@ def test_a_plan_that_is_forgotten_is_made_anew_even_in_an_escape():
     navigator = reviewed(SUN, NORTH)
     navigator.forget()
     assert reviewed(above(13), above(30), navigator=navigator).goal == above(30)
+
+
+def test_a_pocket_between_two_suns_is_left_through_the_dark():
+    keep = CONE._replace(dark_deg=8, escape_deg=17, route_deg=17.5, leave_deg=19, rest_deg=21)
+    suns, pose, navigator = [Pose(64, 66), Pose(64, 78)], Pose(76, 91), Navigator(keep)
+    travel = Room(Span(-100, 300, 1), Span(5, 91, 1))
+    navigator.review(pose, [Pose(64, 50), Pose(180, 7)], suns, travel, 0)
+    legs = list(zip([pose, *navigator.route], navigator.route, strict=False))
+    assert navigator.route[-1] == (180, 7)
+    assert all(keep.leg_is_clear(*leg, suns, 9.5) for leg in legs)

@@ -5,18 +5,20 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import contextmanager
 from functools import partial
 
 import pytest
 
 from safety.sensors.pulse import PulseMeter, PulseSettings
+from stepper.drives.errors import HardwareError
 from stepper.drives.pacer import Pacer
 from stepper.drives.port import HALT, Order
 from stepper.drives.step_dir import StepDir
+from stepper.drives.wiring import MotorWiring
 from tests.tracker.devices.support import axis_settings, profile, settings_in
 from tests.waiting import until
-from tracker.devices.errors import HardwareError
-from tracker.devices.hardware import open_hardware
+from tracker.devices.hardware import open_hardware, wiring_of
 from tracker.devices.pins import Pins
 from tracker.devices.sensors import SensorSet
 
@@ -55,6 +57,23 @@ def drive_with(**changes):
     return profile()["azimuth"]["drive"] | {"enable_lead_ms": 0} | changes
 
 
+@contextmanager
+def free_to_move(lgpio, settings, folder):
+    with open_hardware(settings, folder) as hardware:
+        for switch in wiring_of(settings).switches:
+            lgpio.drive(switch.pin, 0)
+        yield hardware
+
+
+def carry_on(hardware, done):
+    def tick():
+        hardware.link.commit(None)
+        hardware.link.poll()
+        return done()
+
+    until(tick, 10)
+
+
 def step_dir(drive):
     pins = Pins()
     return StepDir(drive, partial(pins.claim_output, "drive"), pins.write)
@@ -78,7 +97,7 @@ def test_pulses_keep_the_drivers_timing(lgpio, changes):
 
 def test_a_thousand_moves_there_and_back_net_zero(lgpio):
     axis = axis_settings(drive=drive_with(pulse_us=1))
-    pacer = Pacer(axis, step_dir(axis.drive).send, lambda: None, 0.0)
+    pacer = Pacer(MotorWiring.of(axis), step_dir(axis.drive).send, 0.0)
     now_s = 0.0
     for target in (37, 0) * 1000:
         pacer.motor.send(Order(target))
@@ -106,53 +125,55 @@ def test_a_pulse_cut_short_by_a_failure_does_not_swallow_the_next():
 
 def test_both_axes_move_at_once_and_every_pulse_arrives(lgpio, tmp_path):
     settings = settings_in(tmp_path, azimuth={"drive": drive_with(enable_lead_ms=30)})
-    with open_hardware(settings, tmp_path) as hardware:
+    with free_to_move(lgpio, settings, tmp_path) as hardware:
         azimuth, elevation = hardware.azimuth.drive, hardware.elevation.drive
         azimuth.send(Order(100_000))
         elevation.send(Order(-500))
-        until(lambda: azimuth.report().steps > 50 and elevation.report().steps < -50)
+        carry_on(hardware, lambda: azimuth.report().steps > 50 and elevation.report().steps < -50)
         azimuth.send(Order(-10))
-        until(lambda: not azimuth.report().moving and not elevation.report().moving)
+        carry_on(hardware, lambda: not azimuth.report().moving and not elevation.report().moving)
     assert sum(steps_seen(lgpio.writes, settings.azimuth.drive)) == azimuth.report().steps == -10
     assert steps_seen(lgpio.writes, settings.elevation.drive) == [-1] * 500
 
 
 def test_no_pulse_follows_a_halt_or_closing(lgpio, tmp_path):
     settings = settings_in(tmp_path)
-    with open_hardware(settings, tmp_path) as hardware:
+    with free_to_move(lgpio, settings, tmp_path) as hardware:
         azimuth, elevation = hardware.azimuth.drive, hardware.elevation.drive
         azimuth.send(Order(100_000))
         elevation.send(Order(100_000))
-        until(lambda: azimuth.report().steps > 20)
+        carry_on(hardware, lambda: azimuth.report().steps > 20)
         azimuth.send(HALT)
+        carry_on(hardware, lambda: True)
         halted_at, other_at = azimuth.report().steps, elevation.report().steps
-        until(lambda: elevation.report().steps > other_at + 20)
-    assert not elevation.report().moving
+        carry_on(hardware, lambda: elevation.report().steps > other_at + 20)
+    sent = len(lgpio.writes)
+    time.sleep(0.05)
+    assert len(lgpio.writes) == sent
     assert len(steps_seen(lgpio.writes, settings.azimuth.drive)) == halted_at
-    assert len(steps_seen(lgpio.writes, settings.elevation.drive)) == elevation.report().steps
+    assert len(steps_seen(lgpio.writes, settings.elevation.drive)) >= elevation.report().steps
 
 
 def test_a_failing_step_pin_is_reported_and_spares_the_other_axis(lgpio, tmp_path):
     settings = settings_in(tmp_path)
-    with open_hardware(settings, tmp_path) as hardware:
+    with free_to_move(lgpio, settings, tmp_path) as hardware:
         lgpio.broken.add(settings.azimuth.drive.step_pin)
         hardware.azimuth.drive.send(Order(20))
         hardware.elevation.drive.send(Order(20))
-        until(lambda: hardware.elevation.drive.report().steps == 20)
+        carry_on(hardware, lambda: hardware.elevation.drive.report().steps == 20)
         report = hardware.azimuth.drive.report()
         assert (report.steps, report.moving, report.problem[:14]) == (0, False, "a pulse failed")
 
 
 def test_cooling_is_claimed_first_and_outlives_a_crash(lgpio, tmp_path):
     settings = settings_in(tmp_path, outputs={"fan": {"pin": FAN, "active": "low"}})
-    threads, interval_s = set(threading.enumerate()), sys.getswitchinterval()
+    threads = set(threading.enumerate())
     with pytest.raises(ZeroDivisionError), open_hardware(settings, tmp_path) as hardware:
         hardware.outputs["heartbeat"](1 / 0)
     assert [write[1:] for write in lgpio.writes[:3]] == [(PUMP, 1), (FAN, 0), (HEARTBEAT, 0)]
     assert (lgpio.levels[PUMP], lgpio.levels[FAN]) == (1, 0)
     assert lgpio.modes[PUMP] == lgpio.modes[FAN] == lgpio.OUTPUT
     assert until(lambda: set(threading.enumerate()) <= threads)
-    assert sys.getswitchinterval() == pytest.approx(interval_s, abs=2e-6)
 
 
 def test_outputs_and_switches_follow_their_polarity(lgpio, tmp_path):
@@ -171,9 +192,9 @@ def test_outputs_and_switches_follow_their_polarity(lgpio, tmp_path):
         assert (estop(), mains_lost()) == (True, False)
         lgpio.drive(ESTOP, 0)
         lgpio.drive(13, 0)
-        assert (estop(), mains_lost()) == (False, True)
+        carry_on(hardware, lambda: (estop(), mains_lost()) == (False, True))
         lgpio.broken.add(ESTOP)
-        assert estop()
+        carry_on(hardware, estop)
 
 
 def test_one_failing_shutdown_action_skips_no_other(lgpio, tmp_path, monkeypatch, caplog):
