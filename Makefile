@@ -53,7 +53,7 @@ campaign: .venv/dev.stamp  ## Random faults; ARGS="--profile dish --runs 500" or
 summer: .venv/dev.stamp  ## Months with upsets and nobody to reset; ARGS="dish" runs one of them
 	$(BIN)/python -m tests.long_runs.summer $(ARGS)
 
-pause-test: .venv/dev.stamp  ## On the rig, twenty escapes while the program is paused again and again
+pause-test: .venv/dev.stamp  ## On the rig, a hundred escapes on a busy computer, and hangs and kills
 	$(BIN)/python -m tests.long_runs.pauses $(ARGS)
 
 kill-test: .venv/dev.stamp  ## A hundred SIGKILLs of the daemon, which must lose nothing acknowledged

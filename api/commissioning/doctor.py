@@ -23,6 +23,7 @@ from safety.interlocks import Interlocks
 from safety.readings import SIGN_HINT, MaybeNegative, Sensor
 from safety.rules.clock import an_rtc_agrees
 from stepper.drives.errors import HardwareError
+from stepper.drives.port import Phase
 from stepper.drives.pulse_trial import lost_share, usable_pulses_s
 from tracker.budget.budget import Budget
 from tracker.budget.remedies import refuse_unless_safe
@@ -288,6 +289,8 @@ def _switches(hardware: Hardware) -> Iterator[Check]:
         if name == "shutter_closed" and not active:
             fix = f"The shutter should be closed now. Check it, its switch and {key}.active"
             yield Check(key, False, f"Not active. {fix}.")
+        elif name == "estop" and hardware.link.status.phase is Phase.LATCHED:
+            yield Check(key, False, "It has stopped an escape. Start the controller, and reset.")
         elif active and fix:
             yield Check(key, False, f"Active. {fix}, or check its wire and {key}.active.")
         else:

@@ -72,12 +72,17 @@ def run_daemon(settings: Config, state_dir: Path) -> bool:
             as_asked = True
         except SettingsError:
             raise
+        except HardwareError as error:
+            log.error("%s", error)
         except Exception:
             log.exception("The control loop failed.")
         finally:
             notifier.send("STOPPING=1")
             log.info("Turning the dish off the sun.")
-            problem = _retreat(settings, state_dir, hardware, controller, notifier)
+            try:
+                problem = _retreat(settings, state_dir, hardware, controller, notifier)
+            except HardwareError:
+                problem = "The dish may be on the sun: its drive is lost."
             log.info("%s The pump is left on.", problem or "The dish is off the sun.")
         if as_asked and not problem:
             services.note_clean_stop()
@@ -161,9 +166,11 @@ def _retreat(
             model = controller.model
             retreat = Retreat(settings, hardware, memory, time.monotonic(), lambda: model, mount)
             return see_through(retreat, alive)
+        except HardwareError:
+            raise
         except Exception:
             log.exception("The controller's own state is unusable; starting from the stored one.")
-    # A new mount takes the axes to be at rest.
+    # A new mount knows nothing of the old orders.
     for axis in (hardware.azimuth, hardware.elevation):
         axis.drive.send(HALT)
     fitted = read_fitted_model(settings, state_dir)

@@ -149,7 +149,8 @@ class PulseClient:
         if how == "hung":
             with suppress(OSError):
                 os.kill(self._process_id, signal.SIGKILL)
-        log.error("The pulse process has %s. %s", how, self._last_words(ANSWER_S))
+        if said := self._last_words(ANSWER_S):
+            log.error("The pulse process said: %s", said)
         self._link.close()
         deaths = self._deaths_mono_s
         deaths.append(time.monotonic())

@@ -1,68 +1,140 @@
-"""`make pause-test`: on the rig, the pump stops while the program is paused about once a second."""
+"""`make pause-test`: escapes on the rig at 4,000 pulses a second, on a computer that is busy."""
 
 import argparse
+import json
+import os
+import signal
+import subprocess
 import sys
 import tempfile
+import threading
 import time
-from contextlib import ExitStack
+import urllib.request
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from random import Random
 
-from sim.world.faults import Fault
+from tests.long_runs.bench.processes import favour
 from tests.waiting import until
-from tests.whole_program.support import SOON_PROVEN, Plant, seconds_to_dark, tracking
+from tests.whole_program.support import Plant, seconds_to_dark, status, tracking, until_logged
 
-PUMP_STOP_MAX_S = 4.0
-SAFE_MAX_S = 5.0
-
-
-def keep_pausing(plant, random):
-    faults, at_s = plant.world.faults, plant.world.elapsed_s + random.random()
-    for _ in range(20):
-        pause_s = random.uniform(0.02, 0.1)
-        faults.faults.append(Fault("pause", at_s, pause_s, pause_s))
-        at_s += random.uniform(0.8, 1.2)
-    faults.update(plant.world.elapsed_s)
+AXIS = {"gear_ratio": 150}
+FAST = {"limits": {"flow_prove_s": 0.5}, "azimuth": AXIS, "elevation": AXIS}
+PAUSES_S, PAUSE_EVERY_S = (0.005, 0.1), 0.2
+REFLEX_MAX_S = 3.2
 
 
-def pump_stop(plant, random):
-    daemon = tracking(plant)
-    plant.do(lambda: keep_pausing(plant, random))
-    plant.wait(1)
-    since_utc_s = time.time()
-    plant.inject("pump-stop")
-    until(lambda: plant.world.pointing_error_deg > 12)
-    log = daemon.log.read_text()
-    return seconds_to_dark(plant, since_utc_s), "trip flow-low" in log and "stall" not in log
+@contextmanager
+def busy_plant():
+    """A program that never rests runs on each core."""
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir="/dev/shm")))
+        plant = Plant(stack, folder, FAST)
+        assert plant.world.settings.elevation.top_pulses_s == 4000
+        # Real devices do not wait for this computer.
+        plant.do(lambda: favour(threading.get_native_id()))
+        for _ in os.sched_getaffinity(0):
+            hog = stack.enter_context(subprocess.Popen([sys.executable, "-c", "while True: pass"]))
+            stack.callback(hog.kill)
+        yield plant
 
 
-def stop_hook(plant, random):
-    plant.place_on_sun()
-    plant.do(lambda: keep_pausing(plant, random))
-    since_utc_s = time.time()
-    plant.command(0, "safe")
-    plant.assert_safe()
-    print(f"  `sunward safe` ended after {time.time() - since_utc_s:.1f} s")
-    return seconds_to_dark(plant, since_utc_s), True
+@contextmanager
+def pausing(process_ids, random):
+    ended = threading.Event()
+
+    def send(number):
+        for process_id in process_ids:
+            with suppress(ProcessLookupError):
+                os.kill(process_id, number)
+
+    def pause_again_and_again():
+        favour(threading.get_native_id())
+        while not ended.is_set():
+            pause_s = random.uniform(*PAUSES_S)
+            send(signal.SIGSTOP)
+            time.sleep(pause_s)
+            send(signal.SIGCONT)
+            time.sleep(PAUSE_EVERY_S - pause_s)
+
+    thread = threading.Thread(target=pause_again_and_again)
+    thread.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        thread.join()
 
 
-def trials(trial, count, limit_s):
-    results = []
-    for seed in range(count):
-        with ExitStack() as stack:
-            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir="/dev/shm")))
-            plant = Plant(stack, folder, SOON_PROVEN)
-            dark_s, as_expected = trial(plant, Random(seed))
-            stalls = plant.world.azimuth.rotor.stalls + plant.world.elevation.rotor.stalls
-        print(f"{trial.__name__} {seed}: dark after {dark_s:.2f} s, {stalls} stalls", flush=True)
-        results.append(as_expected and dark_s <= limit_s)
-    print(f"{sum(results)} of {count} were dark within {limit_s:g} s, with no stall trip.")
-    return all(results)
+def reset(plant, daemon):
+    url = next(word for word in daemon.log.read_text().split() if word.startswith("http://"))
+    token = (plant.folder / "state/token").read_text().strip()
+    headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with suppress(OSError):
+        direct.open(urllib.request.Request(f"{url}/api/v1/reset", b"{}", headers)).close()
+
+
+def stalls(plant):
+    return plant.world.azimuth.rotor.stalls + plant.world.elevation.rotor.stalls
+
+
+def pump_stops(count, both):
+    """One daemon makes every escape, as on a real dish. Return how many were in time."""
+    times_s = []
+    with busy_plant() as plant:
+        promised = json.loads(plant.command(0, "check", "--json"))["cases"][0]["time_to_dark_s"]
+        daemon = tracking(plant)
+        for seed in range(count):
+            random, before = Random(seed), stalls(plant)
+            with pausing([daemon.pid, *[plant.pulse_process_id] * both], random):
+                time.sleep(0.2 + 0.2 * random.random())
+                assert plant.world.receiver.on_cell_fraction > 0.9
+                since_utc_s = time.time()
+                plant.inject("pump-stop")
+                until(lambda: plant.world.pointing_error_deg > 6)
+                plant.wait(0.2)
+            times_s.append(seconds_to_dark(plant, since_utc_s))
+            print(f"Dark after {times_s[-1]:.2f} s, {stalls(plant) - before} stalls", flush=True)
+            plant.mend()
+            until(lambda: reset(plant, daemon) or not status(daemon)["trips"])
+            until(lambda: status(daemon)["state"] == "tracking")
+        warnings, peak_c = status(daemon)["warnings"], plant.world.peak_cell_c
+    in_time = sum(each <= promised for each in times_s)
+    print(
+        f"With {'both processes' if both else 'the controller'} paused, {in_time} of {count} were "
+        f"dark within {promised:g} s: {min(times_s):.2f} to {max(times_s):.2f} s. The cells came "
+        f"to {peak_c:.0f} °C. Warnings: {', '.join(warnings) or 'none'}."
+    )
+    return in_time
+
+
+def deaths(count):
+    """No stop hook runs. The restart must find the dish where the drive has taken it."""
+    times_s = {signal.SIGSTOP: [], signal.SIGKILL: []}
+    with busy_plant() as plant:
+        daemon = tracking(plant)
+        for number in [*times_s] * count:
+            since_utc_s = time.time()
+            daemon.send_signal(number)
+            until(lambda: plant.world.pointing_error_deg > 6)
+            plant.wait(0.2)
+            times_s[number].append(seconds_to_dark(plant, since_utc_s))
+            daemon.kill()
+            daemon = plant.start("run")
+            until_logged(daemon, "state tracking")
+    hang_s, kill_s = map(max, times_s.values())
+    print(
+        f"Of {count} each, the worst hang was dark after {hang_s:.2f} s, and kill {kill_s:.2f} s."
+    )
+    return max(hang_s, kill_s) <= REFLEX_MAX_S
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=20)
+    parser.add_argument("--runs", type=int, default=100)
     runs = parser.parse_args().runs
-    passed = [trials(pump_stop, runs, PUMP_STOP_MAX_S), trials(stop_hook, runs // 4, SAFE_MAX_S)]
+    few = max(1, runs // 10)
+    pump_stops(few, both=True)
+    passed = [deaths(max(1, few // 2)), pump_stops(runs, both=False) == runs]
     sys.exit(not all(passed))

@@ -3,12 +3,14 @@
 import os
 import time
 
+from stepper.drives.pulse_process import _go_real_time
 from tests.long_runs.bench.processes import favour
 
 
 def bare_pulses(period_s, catch_up_s, seconds):
     """Return when each pulse was due, and when it rose. Like the daemon, it makes up little."""
     favour(os.getpid())
+    _go_real_time()
     dues_s, rises_s, pin = [], [], os.open(os.devnull, os.O_WRONLY)
     due_s = time.monotonic()
     end_s = due_s + seconds

@@ -31,7 +31,9 @@ class Daemon:
         until(lambda: self.status.get("state") == state)
         self.port = int(re.search(r"http://127\.0\.0\.1:(\d+)", process.log.read_text())[1])
         # The controller, the web process, and the messenger if there is one.
-        self.pids = process.pid, *sorted(children(process.pid), key=module_of, reverse=True)
+        self.pulse_id = plant.pulse_process_id
+        helpers = [pid for pid in children(process.pid) if module_of(pid).startswith("api.")]
+        self.pids = process.pid, *sorted(helpers, key=module_of, reverse=True)
         self._token = (plant.state_file.parent / "token").read_text().strip()
 
     @property

@@ -1,14 +1,15 @@
-"""`sunward`, noting when the ramp had each azimuth pulse due. SIGUSR1 saves the notes.
+"""`sunward`, whose pulse process notes when the ramp had each azimuth pulse due.
 
-The pins alone cannot tell a late pulse from a beat that has slipped.
+The pins alone cannot tell a late pulse from a beat that has slipped. SIGUSR1 saves the notes.
 """
 
 import os
 import signal
+import sys
 from array import array
 from pathlib import Path
 
-import api
+from stepper.drives import pulse_client, pulse_process
 from stepper.drives.pacer import Pacer
 
 beats_s, sent, pacers, init = array("d"), Pacer.sent, [], Pacer.__init__
@@ -31,7 +32,12 @@ def save(*_):
     path.with_suffix(".draft").replace(path)
 
 
-if __name__ == "__main__":
+if __name__ == "__main__" and sys.argv[1] == "run":
+    import api
+
+    pulse_client.MODULE = __spec__.name
+    api.main()
+elif __name__ == "__main__":
     Pacer.__init__, Pacer.sent = made_and_noted, sent_and_noted
     signal.signal(signal.SIGUSR1, save)
-    api.main()
+    pulse_process.main()

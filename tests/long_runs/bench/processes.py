@@ -38,7 +38,7 @@ def children(pid):
 def module_of(pid):
     """What follows `python -m`."""
     words = Path(f"/proc/{pid}/cmdline").read_text().split("\0")
-    return words[words.index("-m") + 1]
+    return words[words.index("-m") + 1] if "-m" in words else ""
 
 
 def elsewhere(count):

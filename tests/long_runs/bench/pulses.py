@@ -18,9 +18,11 @@ from tracker.storage.memory import Memory
 
 # Far below the rig's sun, so that the way is straight.
 ELEVATION_DEG = 15.0
-LEAD_IN_S = 2.0
+LEAD_IN_S = 5.0
 # The ramps at each end, and the encoder's last corrections, are left out of the lateness.
-ENDS_S = 1.0
+RAMP_S, ENDS_S = 0.6, 1.0
+# By then the controller has its first sun path and its web process.
+START_S = 3.0
 
 
 def burst_steps(rises_s, period_s):
@@ -49,32 +51,31 @@ def measure(seconds):
         axis, azimuth_deg = plant.world.settings.azimuth, plant.axes_deg[0]
         period_s = 1 / (axis.speed_deg_s * axis.steps_per_deg)
         rises_s, beats_file = listen(plant), plant.folder / "beats"
-        plant.remember(Memory(wish="move", move_to_deg=(azimuth_deg, ELEVATION_DEG)))
         noting = ("-m", "tests.long_runs.bench.noting_daemon")
-        daemon = Daemon(plant, "manual", python=noting, BEATS_FILE=str(beats_file))
-        until(lambda: abs(plant.axes_deg[1] - ELEVATION_DEG) < 0.1)
-
-        list(pool.map(time.sleep, (1, 1)))  # Start both workers.
-        load_s = LEAD_IN_S + seconds + 2 * ENDS_S
-        flood = pool.submit(ask_for_status, daemon.port, load_s)
-        bare = pool.submit(bare_pulses, period_s, CATCH_UP_STEPS * period_s, load_s)
-        time.sleep(LEAD_IN_S)
+        plant.place(azimuth_deg, ELEVATION_DEG)
+        # The slew begins with the first tick, so it lasts through the rest of the start.
         goal_deg = azimuth_deg - axis.speed_deg_s * seconds
-        daemon.ask("move", {"azimuth_deg": goal_deg, "elevation_deg": ELEVATION_DEG})
-        from_s, to_s = time.monotonic() + ENDS_S, time.monotonic() + seconds - ENDS_S
-        answers, (bare_dues_s, bare_s) = len(flood.result()), np.array(bare.result())
+        plant.remember(Memory(wish="move", move_to_deg=(goal_deg, ELEVATION_DEG)))
+        list(pool.map(time.sleep, (1, 1)))  # Start both workers.
+        bare = pool.submit(bare_pulses, period_s, CATCH_UP_STEPS * period_s, LEAD_IN_S + seconds)
+        daemon = Daemon(plant, "manual", python=noting, BEATS_FILE=str(beats_file))
+        up_s, from_s = time.monotonic(), until(lambda: rises_s)[0] + RAMP_S
+        to_s = rises_s[0] + seconds - ENDS_S
+        load_s = to_s - up_s
+        answers = len(pool.submit(ask_for_status, daemon.port, load_s).result())
+        bare_dues_s, bare_s = np.array(bare.result())
         until(lambda: time.monotonic() - rises_s[-1] > ENDS_S)
         daemon.assert_undisturbed("manual")
-        os.kill(daemon.pids[0], signal.SIGUSR1)
+        os.kill(daemon.pulse_id, signal.SIGUSR1)
         until(beats_file.exists)
         beats_s, ours_s = np.fromfile(beats_file), np.array(rises_s)
         lost = len(beats_s) - plant.world.azimuth.pulses
         miss_deg = abs(plant.axes_deg[0] - goal_deg)
 
-    def cruising(times_s):
-        return (from_s <= times_s) & (times_s < to_s)
+    def cruising(times_s, until_s=to_s):
+        return (from_s <= times_s) & (times_s < until_s)
 
-    yield Figure("Niceness of the daemon and the bare loop", daemon.niceness)
+    yield Figure("Niceness of the daemon", daemon.niceness)
     yield Figure("The flood", answers / load_s, "a second")
     yield Figure(f"Pulses lost, of {len(beats_s)}", abs(lost), at_most=0)
     yield Figure("Distance from the goal", miss_deg, "°", at_most=0.05)
@@ -84,8 +85,10 @@ def measure(seconds):
     yield Figure(f"Speed reached, of {1 / period_s:.0f} pulses a second", speed_percent, "%")
     assert bare_s[0] < from_s < to_s < bare_s[-1], "the load did not last through the slew"
     # At the top speed, each pulse is due one period after the one before it was.
-    ours_us = 1e6 * np.percentile((ours_s[1:] - beats_s[:-1] - period_s)[cruising(ours_s[1:])], 99)
-    bare_us = 1e6 * np.percentile((bare_s - bare_dues_s)[cruising(bare_s)], 99)
-    yield Figure("Lateness, p99, bare loop", bare_us, "µs")
-    yield Figure("Lateness, p99, daemon", ours_us, "µs")
-    yield Figure("Daemon against bare loop", ours_us / bare_us, "times", at_most=2)
+    ours_us, bare_us = 1e6 * (ours_s[1:] - beats_s[:-1] - period_s), 1e6 * (bare_s - bare_dues_s)
+    for when, until_s in (("in all", to_s), ("during the start", from_s + START_S)):
+        ours = np.percentile(ours_us[cruising(ours_s[1:], until_s)], 99)
+        theirs = np.percentile(bare_us[cruising(bare_s, until_s)], 99)
+        yield Figure(f"Lateness {when}, p99, bare loop", theirs, "µs")
+        yield Figure(f"Lateness {when}, p99, pulse process", ours, "µs")
+        yield Figure("Pulse process against bare loop", ours / theirs, "times", at_most=1.5)

@@ -40,16 +40,17 @@ def daemon_with_messages():
 
 def measure(seconds):
     with daemon_with_messages() as daemon, elsewhere(1) as pool:
+        pids = (*daemon.pids, daemon.pulse_id)
         time.sleep(SETTLE_S)
-        began_s, before_s = time.monotonic(), [processor_s(pid) for pid in daemon.pids]
+        began_s, before_s = time.monotonic(), [processor_s(pid) for pid in pids]
         time.sleep(seconds)
-        controller, web, messenger = (
+        controller, web, messenger, pulses = (
             100 * (processor_s(pid) - used_s) / (time.monotonic() - began_s)
-            for pid, used_s in zip(daemon.pids, before_s, strict=True)
+            for pid, used_s in zip(pids, before_s, strict=True)
         )
-        yield Figure(
-            "Tracking, all processes", controller + web + messenger, "% of core", at_most=5
-        )
+        total = controller + web + messenger + pulses
+        yield Figure("Tracking, all processes", total, "% of core", at_most=5)
+        yield Figure("Of that, the pulse process", pulses, "% of core")
         yield Figure("Of that, the web process", web, "% of core")
         yield Figure("Of that, the messenger", messenger, "% of core")
 
@@ -61,7 +62,9 @@ def measure(seconds):
         yield Figure(name, 1e3 * percentile(waits_s, 99), "ms")
         yield Figure("Answers, flat out", len(waits_s) / seconds, "a second")
 
-        peak_mb = sum(resident_mb(pid, peak=True) for pid in daemon.pids)
+        peak_mb = sum(resident_mb(pid, peak=True) for pid in pids)
         yield Figure("Peak memory, all processes", peak_mb, "MB", at_most=300)
         yield Figure("Of that, the messenger", resident_mb(daemon.pids[2], peak=True), "MB")
+        pulse_mb = resident_mb(daemon.pulse_id, peak=True)
+        yield Figure("Of that, the pulse process", pulse_mb, "MB", at_most=25)
         daemon.assert_undisturbed("tracking")

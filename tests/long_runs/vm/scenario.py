@@ -26,6 +26,7 @@ STATE = Path("/var/lib/sunward")
 UNIT = Path("/etc/systemd/system/sunward.service")
 API = "http://127.0.0.1:8080/api/v1"
 ADJ_MAXERROR = 4
+REFLEX_MAX_S = 3.2
 # Without this, rpi-lgpio refuses to load.
 AS_A_PI = "RPI_LGPIO_REVISION=c03114"
 
@@ -191,7 +192,8 @@ def a_hung_loop_is_killed_made_safe_and_restarted():
     os.kill(int(hung), signal.SIGSTOP)
     until(dark)
     dark_s = time.monotonic() - since_s
-    # No daemon can start on these settings, so this was the hook.
+    assert dark_s <= REFLEX_MAX_S, dark_s
+    # No daemon can start on these settings, so this is the hook.
     until(lambda: "The dish is off the sun, and the pump is on." in journal())
     assert plant.world.pointing_error_deg > plant.settings.tracking.off_sun_deg
     assert plant.world.relays["pump"]
@@ -210,6 +212,7 @@ def a_killed_daemon_is_made_safe_and_restarted():
     os.kill(int(unit("MainPID")), signal.SIGKILL)
     until(dark)
     dark_s = time.monotonic() - since_s
+    assert dark_s <= REFLEX_MAX_S, dark_s
     until_tracking()
     return f"dark {dark_s:.1f} s after SIGKILL"
 
@@ -267,6 +270,8 @@ def removal_turns_the_dish_away_and_keeps_settings_and_data():
     assert dark()
     assert plant.world.relays["pump"]
     assert not CURRENT.parent.exists()
+    user_id = pwd.getpwnam("sunward").pw_uid
+    until(lambda: user_id not in (path.stat().st_uid for path in Path("/proc").glob("[0-9]*")), 5)
     assert not UNIT.exists()
     assert keepsakes() == before
     assert (STATE / "state.json").exists()
