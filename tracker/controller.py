@@ -50,10 +50,10 @@ FIRST_LOOK_S = 2.0
 NIGHT_DEG = -4.0
 # Longer than any proof before the light takes, and shorter than an alert needs to count as over.
 LONG_WAIT_S = 45.0
-MODEL_EVERY_S = 0.49
+CHORES_EVERY_S = 0.49
 ESCAPES = (Phase.ESCAPING, Phase.ESCAPED)
 # In the first, an unwatched dish stays where it is. In the second, its goal is not safe all day.
-AT_REST = frozenset((State.PARKED, State.STOWED))
+STANDING = frozenset((State.PARKED, State.STOWED, State.STOPPED))
 WATCHED = frozenset((State.MANUAL, State.HOMING))
 MOUNT_WAKES = "the encoders and the motor drivers to answer"
 
@@ -90,7 +90,7 @@ class Controller:
         self.target: Pose | None = None
         self.separation_deg = self._clear_deg = math.nan
         self._dark = False
-        self.now_mono_s = self._model_due_mono_s = start_mono_s
+        self.now_mono_s = self._chores_due_mono_s = start_mono_s
         self._snapshot: Snapshot | None = None
 
         self.keep = KeepOut.from_settings(settings)
@@ -157,8 +157,9 @@ class Controller:
         self.now_mono_s = now_mono_s
         self._read(now_mono_s, dict(warnings or {}))
         self.act()
-        if now_mono_s >= self._model_due_mono_s:
-            self._model_due_mono_s = now_mono_s + MODEL_EVERY_S
+        if now_mono_s >= self._chores_due_mono_s:
+            self._chores_due_mono_s = now_mono_s + CHORES_EVERY_S
+            self._gaps.update(self.hardware.link.status.gaps, now_mono_s)
             self.side_jobs.run("Keeping the pointing model", self._follow_model, now_mono_s)
         self._outputs.beat()
 
@@ -171,7 +172,7 @@ class Controller:
         self._move(now_mono_s)
         self._commit(now_mono_s)
         self._switch_fan_and_alarm(now_mono_s)
-        self.side_jobs.run("Saving the state", self._save, now_mono_s)
+        self._save(now_mono_s)
 
     def set_wish(self, wish: Wish, move_to: Pose | None = None) -> None:
         """Take the operator's last command."""
@@ -254,7 +255,6 @@ class Controller:
         self.daytime = self.locator.sun[1] >= self.horizon.elevation_deg(self.locator.sun[0])
         if self.mount.read(now_mono_s, found) and hardware.link.status.phase in ESCAPES:
             self._events.add("note", "The controller was silent, so the drive acted by itself.")
-        self._gaps.update(hardware.link.status.gaps, now_mono_s)
         if self._gaps.warning:
             found.setdefault("drive-slow", self._gaps.warning)
         if self.mount.homes:
@@ -371,7 +371,8 @@ class Controller:
         azimuth, elevation = self.mount.axes
         self._state_writer.note_angles(azimuth.position.angle_deg, elevation.position.angle_deg)
         self._state_writer.note_rests(azimuth.rested_steps, elevation.rested_steps)
-        self._state_writer.write_if_due(now_mono_s)
+        if self._state_writer.is_due(now_mono_s):
+            self.side_jobs.run("Saving the state", self._state_writer.write_if_due, now_mono_s)
 
     def _outlook(self, name: str) -> Outlook:
         outlook, wind = self.recoverer.outlook(name), self.interlocks.wind
@@ -435,12 +436,12 @@ class Controller:
     def _commit(self, now_mono_s: float) -> None:
         """Send the orders, with what the drive must do if no more come."""
         state, link = self._modes.state, self.hardware.link
-        if state is State.STOPPED:
-            link.stop()
-        elif state in AT_REST:
-            link.commit(STAY)
-        else:
+        if state not in STANDING:
             link.commit(self._reflex.escape(self.locator.suns, state not in WATCHED, now_mono_s))
+        elif state is State.STOPPED:
+            link.stop()
+        else:
+            link.commit(STAY)
 
     def _unwatched_places(self, here: Pose) -> list[Pose]:
         blind = self.locator.in_doubt or self._mains_lost()

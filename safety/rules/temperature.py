@@ -98,7 +98,7 @@ class TemperatureRules:
                 cell.check(light_w_m2, near_sun, floor_c, coolant_c, self._per_sensor[index])
             elif fault := cell.channel.fault(now_mono_s):
                 found.setdefault("cell-sensor", fault)
-            found.update(self._per_sensor[index])
+            found |= self._per_sensor[index]
         if self.coolant is not None:
             if self.coolant.update(coolant_sample, now_mono_s):
                 news = True
@@ -117,7 +117,7 @@ class TemperatureRules:
                 self._warn_of_ice(self.coolant.value)
                 below_k = self.coolant.value - min(temps_c, default=math.inf)
                 self._compare(below_k, flowing, on_sun, now_mono_s)
-        found.update(self._overall)
+        found |= self._overall
         return news
 
     def _vouch(self, samples: Sequence[Sample | None]) -> None:

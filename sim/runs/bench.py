@@ -30,13 +30,15 @@ class Polled:
         self._world = world
         self._probe = probe
         self._every_s = TICK_S * math.ceil(every_s / TICK_S - 1e-6)
-        self._due_s = 0.0
+        self._due_s = -ROUNDING_S
         self._sample: Sample | None = None
 
     def latest(self) -> Sample | None:
         elapsed_s = self._world.elapsed_s
         if elapsed_s >= self._due_s:
-            self._due_s = next_beat_s(elapsed_s, self._every_s) - ROUNDING_S
+            self._due_s += self._every_s
+            if self._due_s <= elapsed_s + ROUNDING_S:
+                self._due_s = next_beat_s(elapsed_s, self._every_s) - ROUNDING_S
             try:
                 self._sample = Sample(self._probe(), BOOT_S + elapsed_s)
             except probes.Silent as why:

@@ -6,31 +6,36 @@ from stepper.drives.motor import Motor
 from stepper.drives.port import SWITCHES, Gaps, Message, Phase, Report, Status
 from stepper.drives.wiring import MotorWiring
 
-NO_GAPS = Gaps()
-
 
 class SimulatedDrive:
     """A `Wire`, in place of the pulse process. Its pulses have no gaps."""
 
     def __init__(self, world: World, epoch: int) -> None:
+        self.gaps = Gaps()
         self._world = world
         shafts = world.azimuth, world.elevation
         self.motors = [Motor(MotorWiring.of(shaft.settings), shaft.step) for shaft in shafts]
         self._rotors = [
             (motor, shaft.rotor) for motor, shaft in zip(self.motors, shafts, strict=True)
         ]
-        first = Status((Report(0, 0.0, False),) * 2, 0, Phase.IDLE, 0, epoch, NO_GAPS)
+        first = Status((Report(0, 0.0, False),) * 2, 0, Phase.IDLE, 0, epoch, self.gaps)
         self.logic = DriveLogic(self.motors, first)
         fitted = world.settings.switches
         self._fitted = sum(1 << bit for bit, name in enumerate(SWITCHES) if getattr(fitted, name))
         self._last: Message | None = None
+        self._news = True
 
-    def ask(self) -> Status:
+    def ask(self) -> Status | None:
+        """While nothing has changed, the last status stands."""
+        if not (self._news or self._switches() or self.logic.switches):
+            return None
         self.look()
-        return self.logic.status(NO_GAPS)
+        self._news = False
+        return self.logic.status(self.gaps)
 
     def tell(self, message: Message) -> None:
-        self._last = message
+        if message is not self._last:
+            self._last, self._news = message, True
         self.logic.take(message, self._world.elapsed_s)
 
     def lengthen_tick(self, until_s: float) -> None:
@@ -39,15 +44,19 @@ class SimulatedDrive:
             self.logic.take(self._last, until_s)
 
     def look(self) -> None:
+        self._news = True
+        self.logic.look(self._switches(), self._world.elapsed_s)
+
+    def _switches(self) -> int:
         world = self._world
         turn, tilt = world.azimuth, world.elevation
         switches = ("estop" in world.faults.active) | turn.at_min() << 1 | turn.at_max() << 2
-        switches |= tilt.at_min() << 3 | tilt.at_max() << 4
-        self.logic.look(switches & self._fitted, world.elapsed_s)
+        return (switches | tilt.at_min() << 3 | tilt.at_max() << 4) & self._fitted
 
     def advance(self, dt_s: float) -> None:
         for motor, rotor in self._rotors:
             if motor.report().moving:
+                self._news = True
                 if "pulses-stop" in self._world.faults.active:
                     rotor.follow(0.0)
                     motor.held_up(dt_s)

@@ -140,7 +140,9 @@ class Simulation:
         now_mono_s = BOOT_S + world.elapsed_s
         if self.controller is None:
             self.drive = self.drive or SimulatedDrive(world, epoch=self._ticks)
-            hardware = self.bench.connect(Link(self.drive, self.drive.ask()))
+            hardware = self.bench.connect(
+                Link(self.drive, self.drive.logic.status(self.drive.gaps))
+            )
             self.model_keeper = ModelKeeper(world.settings, self._state_dir)
             self.controller = Controller(self.budget, hardware, now_mono_s, self.model_keeper)
             self.operator = Operator(self.controller)

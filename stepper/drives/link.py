@@ -47,6 +47,7 @@ class Link:
         self.status = status
         self.axes = AxisEnd(status.reports[0]), AxisEnd(status.reports[1])
         self._wire = wire
+        self._message = Message(Kind.LOOK)
 
     @property
     def escaping(self) -> bool:
@@ -67,8 +68,10 @@ class Link:
         orders, status = (self.axes[0].order, self.axes[1].order), self.status
         if status.phase is _ESCAPING and all(order.target_steps is None for order in orders):
             return
-        kind = _GUARD if escape else Kind.MOVE
-        self._wire.tell(Message(kind, status.interruptions, orders, escape or STAY))
+        kind, seen = _GUARD if escape else Kind.MOVE, status.interruptions
+        if self._message[:] != (kind, seen, orders, escape or STAY):
+            self._message = Message(kind, seen, orders, escape or STAY)
+        self._wire.tell(self._message)
 
     def stop(self) -> None:
         """Stop both axes dead, whatever the drive is doing, and leave it no escape."""

@@ -91,7 +91,7 @@ class Wire(Protocol):
     """The way to a drive. Neither call may hold up the loop."""
 
     def ask(self) -> Status | None:
-        """The status now, or None if it is late. Raises HardwareError if the drive is lost."""
+        """The status, or None if there is none newer. A lost drive raises HardwareError."""
 
     def tell(self, message: Message) -> None: ...
 

@@ -29,7 +29,7 @@ from stepper.drives.wiring import MotorWiring, SwitchWiring, Wiring
 # How often the switches are read while a motor turns or a switch is open, and at other times.
 BUSY_LOOK_S, IDLE_LOOK_S = 0.005, 0.06
 # It wakes this long before a pulse, because waking takes a time that varies.
-EARLY_S = 30e-6
+EARLY_S = 60e-6
 # The process before this one may still be letting go of the pins.
 CLAIM_WAIT_S = 1.0
 
@@ -69,11 +69,13 @@ class PulseProcess:
                 self._listen(0.0)
                 self._look()
                 continue
-            # A look is best made just after a pulse, so it may wait for one.
-            wake_mono_s = min(due_mono_s - EARLY_S, self._looked_mono_s + 2 * every_s)
-            heard = self._listen(max(0.0, wake_mono_s - now_mono_s))
-            if not heard and due_mono_s - wake_mono_s < 2 * EARLY_S:
-                wait_until(due_mono_s)
+            if due_mono_s - now_mono_s > BUSY_LOOK_S:
+                self._listen(min(due_mono_s - now_mono_s - BUSY_LOOK_S / 2, every_s))
+                continue
+            # With a pulse this near, the messages and the switches wait until just after it.
+            if due_mono_s - now_mono_s > EARLY_S:
+                time.sleep(due_mono_s - now_mono_s - EARLY_S)
+            wait_until(due_mono_s)
         return self._status()
 
     def _pacer(self, name: str, motor: MotorWiring, steps: int) -> Pacer:
@@ -103,16 +105,13 @@ class PulseProcess:
         self._looked_mono_s = time.monotonic()
         self._logic.look(bits, self._looked_mono_s)
 
-    def _listen(self, wait_s: float) -> bool:
-        """Return whether anything came."""
+    def _listen(self, wait_s: float) -> None:
         sockets = [self._link, *self._listeners] if self._link else self._listeners
-        ready = select.select(sockets, (), (), wait_s)[0]
-        for each in ready:
+        for each in select.select(sockets, (), (), wait_s)[0]:
             if each is self._link:
                 self._read(each)
             else:
                 self._accept(each)
-        return bool(ready)
 
     def _read(self, link: socket.socket) -> None:
         try:

@@ -115,9 +115,9 @@ def test_measured_gaps_lengthen_the_escape_and_can_refuse_a_plant():
     assert (bool(sound.objections), bool(slow.objections)) == (False, True)
 
 
-def test_a_computer_that_has_become_slow_gives_a_warning_and_keeps_the_cells_cooler(monkeypatch):
+def test_a_computer_that_has_become_slow_gives_a_warning_and_keeps_the_cells_cooler():
     story = Story.tracking(sky=Sky(1100, 30), fast=True, site=SITE, profile="dish").run(300)
-    monkeypatch.setattr("sim.runs.drive.NO_GAPS", Gaps(20, 4, 2))
+    story.sim.drive.gaps = Gaps(20, 4, 2)
     story.run(15)
     assert (story.lit, story.trips, story.status.warnings) == (
         False,

@@ -172,7 +172,7 @@ class Mount:
         azimuth.read(now_mono_s, found)
         elevation.read(now_mono_s, found)
         self.pose = Pose(azimuth.position.likely_deg, elevation.position.likely_deg)
-        self.known = not math.isnan(sum(self.pose))
+        self.known = not math.isnan(self.pose[0] + self.pose[1])
         conditions = (azimuth.condition, elevation.condition)
         if conditions != self._conditions:
             self._conditions = conditions

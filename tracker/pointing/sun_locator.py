@@ -25,6 +25,8 @@ from tracker.sky.rough_sun import rough_sun
 from tracker.storage.memory import Memory
 
 SUN_DEG_S = 360 / 86_400
+# The sun moves 0.001° in this time.
+LOCATE_EVERY_S = 0.25
 NO_TRIM = (0.0, 0.0, 0.0)
 
 
@@ -53,6 +55,7 @@ class SunLocator:
         self.model = PointingModel(settings.pointing.terms)
         self.trim: Vector = NO_TRIM
         self.utc_s = clock.utc_s()
+        self._basis: object = None
         self._locate(None)
 
     @property
@@ -73,7 +76,10 @@ class SunLocator:
         self.utc_s = self._clock.utc_s()
         rtcs_utc_s = self._clock.rtcs_utc_s() if self._asks_rtc else ()
         step_s = self.rule.check(self.utc_s, synced, now_mono_s, found, rtcs_utc_s)
-        self._locate(self._path.vector(self.utc_s))
+        basis = (self.utc_s // LOCATE_EVERY_S, self.trim, self.model, self.rule.doubt_s)
+        if basis != self._basis or not self.precise:
+            self._basis = basis
+            self._locate(self._path.vector(self.utc_s))
         return step_s
 
     @property

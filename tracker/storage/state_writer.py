@@ -38,7 +38,10 @@ class StateWriter:
             self._rested_steps = rested_steps
             self.touch()
 
+    def is_due(self, now_mono_s: float) -> bool:
+        return now_mono_s >= self._due_mono_s
+
     def write_if_due(self, now_mono_s: float) -> None:
-        if now_mono_s >= self._due_mono_s:
+        if self.is_due(now_mono_s):
             self._due_mono_s = now_mono_s + SAVE_S
             self._store.save(encode(self._memory()))
