@@ -31,7 +31,7 @@ if os.access("/dev/shm", os.W_OK) and shutil.disk_usage("/dev/shm").free > 2e9:
 # Three daemons at once starve each other on two cores. So they run in two queues of about equal
 # length, beside the other tests.
 DAEMONS = ("tests/long_runs/kills/", "tests/whole_program/")
-FIRST_QUEUE = ("test_daemon", "test_messages", "test_kills")
+FIRST_QUEUE = ("test_daemon", "test_messages", "test_kills", "test_pulse", "test_escape")
 
 
 @pytest.hookimpl(tryfirst=True)  # Before xdist reads the groups.

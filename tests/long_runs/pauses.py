@@ -17,20 +17,22 @@ from random import Random
 from tests.long_runs.bench.processes import favour
 from tests.waiting import until
 from tests.whole_program.support import Plant, seconds_to_dark, status, tracking, until_logged
+from tracker.settings.file import profile_names
 
 AXIS = {"gear_ratio": 150}
 FAST = {"limits": {"flow_prove_s": 0.5}, "azimuth": AXIS, "elevation": AXIS}
 PAUSES_S, PAUSE_EVERY_S = (0.005, 0.1), 0.2
 REFLEX_MAX_S = 3.2
+# The hang comes just before the controller would have noticed the stopped pump.
+WARM_UP_S, WORST_HANG_S = 20.0, 0.7
 
 
 @contextmanager
-def busy_plant():
+def busy_plant(table=FAST):
     """A program that never rests runs on each core."""
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir="/dev/shm")))
-        plant = Plant(stack, folder, FAST)
-        assert plant.world.settings.elevation.top_pulses_s == 4000
+        plant = Plant(stack, folder, table)
         # Real devices do not wait for this computer.
         plant.do(lambda: favour(threading.get_native_id()))
         for _ in os.sched_getaffinity(0):
@@ -83,6 +85,7 @@ def pump_stops(count, both):
     """One daemon makes every escape, as on a real dish. Return how many were in time."""
     times_s = []
     with busy_plant() as plant:
+        assert plant.world.settings.elevation.top_pulses_s == 4000
         promised = json.loads(plant.command(0, "check", "--json"))["cases"][0]["time_to_dark_s"]
         daemon = tracking(plant)
         for seed in range(count):
@@ -130,11 +133,27 @@ def deaths(count):
     return max(hang_s, kill_s) <= REFLEX_MAX_S
 
 
+def hang_with_a_pump_stop(profile):
+    with busy_plant({"profile": profile}) as plant:
+        tracking(plant)
+        plant.wait(WARM_UP_S)
+        plant.inject("pump-stop")
+        plant.wait(WORST_HANG_S)
+        plant.inject("hang")
+        until(lambda: plant.world.pointing_error_deg > 10)
+        peak_c, limit_c = plant.world.peak_cell_c, plant.world.settings.receiver.damage_c
+    print(
+        f"A hang with a pump stop took {profile} to {peak_c:.0f} °C; its limit is {limit_c:g} °C."
+    )
+    return peak_c < limit_c
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=100)
     runs = parser.parse_args().runs
     few = max(1, runs // 10)
     pump_stops(few, both=True)
-    passed = [deaths(max(1, few // 2)), pump_stops(runs, both=False) == runs]
+    passed = [deaths(max(1, few // 2)), *map(hang_with_a_pump_stop, profile_names())]
+    passed += [pump_stops(runs, both=False) == runs]
     sys.exit(not all(passed))

@@ -200,3 +200,10 @@ def test_a_drive_that_has_failed_counts_as_still_and_is_asked_for_one_step():
     assert shaft.run(TICK_S).angle_deg == was_deg - 1 / 64
     assert shaft.fastest_deg_s < 0.5
     assert shaft.axis.progress.problem == ""
+
+
+def test_it_knows_how_far_its_order_still_goes():
+    axis = Drive().axis
+    assert axis.steps_to_go == 0
+    axis.go(8)
+    assert axis.steps_to_go == -2 * PER_DEG

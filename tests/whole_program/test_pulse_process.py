@@ -1,12 +1,16 @@
 """The pulse process on the rig: it outlives the controller, and the controller outlives it."""
 
+import json
 import os
 import signal
+import time
+from contextlib import suppress
 from pathlib import Path
 
 from tests.long_runs.bench.processes import resident_mb
 from tests.waiting import until
 from tests.whole_program.support import QUICK, tracking, until_logged
+from tracker.storage.measured import load_measured
 
 SWIFT = QUICK | {"tracking": {"off_sun_deg": 6}}
 
@@ -52,3 +56,19 @@ def test_one_that_dies_or_hangs_is_replaced_until_that_is_of_no_use(build):
     assert "3 times in a minute" in plant.finish(daemon, 1)
     plant.command(0, "safe")
     plant.assert_safe()
+
+
+def test_doctor_does_not_approve_a_quarter_of_a_core(build):
+    plant = build(QUICK)
+    plant.state_file.parent.mkdir()
+    doctor = plant.start("doctor", "--json")
+    while doctor.poll() is None:
+        with suppress(TypeError, ProcessLookupError):
+            os.kill(process_id := plant.pulse_process_id, signal.SIGSTOP)
+            time.sleep(0.03)
+            os.kill(process_id, signal.SIGCONT)
+        time.sleep(0.01)
+    checks = {each["name"]: each["ok"] for each in json.load(doctor.stdout)["checks"]}
+    assert (checks["pins"], checks["pulse rate"]) == (True, False)
+    assert load_measured(plant.folder / "state").lost_share > 0.5
+    assert plant.world.elevation.pulses == 0

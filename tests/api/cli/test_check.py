@@ -32,7 +32,7 @@ def check(sunward, tmp_path):
 @pytest.mark.parametrize("profile", profile_names())
 def test_a_stock_profile_covers_the_coolant_the_sensors_a_pause_and_drag(check, profile):
     found = check(profile)
-    drives = {"motor-supply", "jam-elevation", "driver-alarm", "dir-wire"}
+    drives = {"motor-supply", "pulses-stop", "jam-elevation", "driver-alarm", "dir-wire"}
     assert found["safe"]
     assert set(found["not_covered"]) <= {"supply-loss", "hot-spot-unsensed", *drives, *UNSEEN}
 

@@ -409,3 +409,13 @@ def test_a_hot_cell_need_not_cool_further_than_darkness_can_cool_it(lit_k, cool_
     assert block.read(60).causes == ["cell-hot"]
     assert block.read(60 - cool_down_k, after_s=5).causes == ["cell-hot"]
     assert block.read(59.99 - cool_down_k).causes == []
+
+
+@pytest.mark.parametrize(
+    ("last_c", "lit_k", "lit_s", "trips"),
+    [(0, 5.1, 4, True), (0, 5.1, 3, False), (0, 4.9, 9, False), (0.25, 20, 9, False)],
+)
+def test_a_reading_of_zero_must_soon_answer_light_that_warms(last_c, lit_k, lit_s, trips):
+    block = Block(lit_k=lit_k).through(0.5, last_c, dni=receiver().design_dni_w_m2, on_sun=False)
+    block.read(last_c, on_sun=True, near_sun=True, times=lit_s)
+    assert block.causes == ["cell-frozen"] * trips

@@ -1,5 +1,7 @@
 """The navigator: when it flees, when it keeps a goal, and when it plans anew."""
 
+from itertools import pairwise
+
 import pytest
 
 from tests.tracker.avoidance.zone import CONE, ROOM, room
@@ -116,11 +118,23 @@ def test_a_plan_that_is_forgotten_is_made_anew_even_in_an_escape():
     assert reviewed(above(13), above(30), navigator=navigator).goal == above(30)
 
 
+POCKET = CONE._replace(dark_deg=8, escape_deg=17, route_deg=17.5, leave_deg=19, rest_deg=21)
+TWO_SUNS = [Pose(64, 66), Pose(64, 78)]
+
+
+def way_from(pose, *goals, keep=POCKET):
+    navigator = Navigator(keep)
+    navigator.review(pose, goals, TWO_SUNS, Room(Span(-100, 300, 1), Span(5, 91, 1)), 0)
+    return [pose, *navigator.route]
+
+
 def test_a_pocket_between_two_suns_is_left_through_the_dark():
-    keep = CONE._replace(dark_deg=8, escape_deg=17, route_deg=17.5, leave_deg=19, rest_deg=21)
-    suns, pose, navigator = [Pose(64, 66), Pose(64, 78)], Pose(76, 91), Navigator(keep)
-    travel = Room(Span(-100, 300, 1), Span(5, 91, 1))
-    navigator.review(pose, [Pose(64, 50), Pose(180, 7)], suns, travel, 0)
-    legs = list(zip([pose, *navigator.route], navigator.route, strict=False))
-    assert navigator.route[-1] == (180, 7)
-    assert all(keep.leg_is_clear(*leg, suns, 9.5) for leg in legs)
+    way = way_from(Pose(76, 91), Pose(64, 50), Pose(180, 0))
+    assert way[-1] == (180, 5)
+    assert all(POCKET.leg_is_clear(*leg, TWO_SUNS, 9.5) for leg in pairwise(way))
+
+
+@pytest.mark.parametrize(("goal", "dark_deg"), [(Pose(64, 50), 8), (Pose(180, 7), 11.6)])
+def test_with_no_clear_goal_or_with_light_near_it_only_flees(goal, dark_deg):
+    way = way_from(Pose(76, 91), goal, keep=POCKET._replace(dark_deg=dark_deg))
+    assert (len(way), goal in way) == (2, False)

@@ -177,3 +177,11 @@ def test_a_dish_far_round_its_cables_is_not_unwinding():
     its = Following(settings=settings, at=Pose(460, 38)).begun()
     assert its.follower.target[0] == pytest.approx(its.locator.aim[0] + 360)
     assert [its.tick(0.5), its.tick(1)] == ["", "arrive"]
+
+
+def test_a_dish_that_has_arrived_is_steered_twice_a_second_unless_it_scans():
+    its = Following().begun()
+    assert its.tick(1) == "arrive"
+    assert [its.tick(0.125) for _ in range(8)] == ["", "", "", "arrive"] * 2
+    its.guide.offset = (1, 0)
+    assert its.tick(0.125) == "leave"
