@@ -16,6 +16,7 @@ PORT_RULES=/etc/udev/rules.d/70-sunward-ports.rules
 SYSTEM_FILES=(
     /etc/systemd/system/sunward.service
     /etc/systemd/system.conf.d/50-sunward-watchdog.conf
+    /etc/security/limits.d/50-sunward-limits.conf
     /etc/udev/rules.d/71-sunward.rules
     /etc/sunward/sunward.example.toml
 )
@@ -152,7 +153,12 @@ place() {
 activate() {
     local release=$1 file
     for file in "${SYSTEM_FILES[@]}"; do
-        place "$release/deploy/${file##*/}" "$file" || return
+        # An older release, which a rollback returns to, may not have this file.
+        if [[ -e $release/deploy/${file##*/} ]]; then
+            place "$release/deploy/${file##*/}" "$file" || return
+        else
+            rm -f "$file" || return
+        fi
     done
     ln -sfn "$release" "$CURRENT.new" && mv -fT "$CURRENT.new" "$CURRENT" && sync "$PREFIX" &&
         ln -sfn "$CURRENT/bin/sunward" "$COMMAND" &&
