@@ -176,6 +176,7 @@ def test_a_retry_that_is_near_its_target_makes_a_test_move(error_deg, moves_deg)
 def test_a_retry_ends_when_the_encoder_falls_silent():
     shaft = Shaft().suffer("drag")
     while shaft.axis.recovery.state != "retrying":
+        assert shaft.now_s < START_S + 60
         assert shaft.run(TICK_S, 30).now_s < START_S + 5
     assert shaft.suffer("silent").run(2.25, 30).axis.recovery.state == "stuck"
 

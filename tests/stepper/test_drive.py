@@ -207,3 +207,15 @@ def test_an_axis_knows_its_order_before_the_drive_has_answered():
     assert tilt.report() == Report(0, 3, True, "broken")
     tilt.send(HALT)
     assert (tilt.report(), turn.report()) == (Report(0, 0, False, "broken"), Report(192, 256, True))
+
+
+def test_every_waypoint_of_a_long_escape_is_passed_once():
+    escape = Escape(((10, 0), (20, 0), (30, 0), (5, 7)), (0, 0), 1.0)
+    bench = Bench().order(0, 0, escape=escape).dead().run(5)
+    assert (bench.steps, bench.logic.phase) == ([5, 7], Phase.ESCAPED)
+    assert [axis.report().steps for axis in Link(bench, bench.ask()).axes] == [5, 7]
+
+
+def test_not_one_step_goes_towards_an_open_limit_switch():
+    bench = Bench().run(DT_S, "azimuth_max", "elevation_min").order(1, -1)
+    assert not any(motor.report().moving for motor in bench.motors)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.stepper.shaft import Shaft
+from tests.stepper.shaft import START_S, Shaft
 
 
 @pytest.mark.parametrize(("target_deg", "ends_deg"), [(30, 30), (-20, -20), (150, 99), (-150, -99)])
@@ -46,6 +46,7 @@ def test_without_its_encoder_it_goes_by_its_steps():
 def test_an_axis_that_runs_backwards_is_noticed_within_a_degree_and_a_half(heading):
     shaft = Shaft().suffer("backwards")
     while not shaft.axis.position.wrong_ways:
+        assert shaft.now_s < START_S + 60
         assert abs(shaft.run(0.125, 10 + 20 * heading).angle_deg - 10) < 1.5
     assert shaft.axis.position.wrong_ways == {heading}
 

@@ -29,6 +29,9 @@ def test_the_worst_move_counts_for_ten_minutes():
     for now_s, gaps in ((0, Gaps(1, 4, 2)), (50, Gaps(2, 8, 3)), (649, Gaps(2, 12, 3))):
         watch.update(gaps, now_s)
     assert (watch.share, "lost 25% of its time" in watch.warning) == (0.5, True)
+    assert watch.warning.endswith(
+        "cooler for now. Find what keeps this computer busy, or run `sunward doctor` again."
+    )
     watch.update(Gaps(2, 12, 3), 650)
     assert (watch.share, watch.warning) == (1, "")
 

@@ -212,3 +212,16 @@ def test_a_ramp_knows_when_its_next_step_is_due(target, accel):
         steps.append(round(ramp.position_steps))
         assert len(steps) <= 40 + 3  # One waking for each step, and for each phase.
     assert steps[-1] == target
+
+
+@pytest.mark.parametrize(("microsteps", "made_up"), [(16, 3), (8, 2), (4, 1)])
+def test_a_pacer_goes_on_from_its_count_and_makes_up_a_quarter_of_a_full_step(microsteps, made_up):
+    sent = []
+    pacer = Pacer(wiring(microsteps=microsteps, gear_ratio=960 / microsteps), sent.append, 0, 500)
+    pacer.motor.send(Order(10_000))
+    due_s = 0.0
+    for _ in range(1100):
+        due_s = pacer.feed(due_s) if len(sent) < 1000 else due_s
+    pacer.feed(due_s + min(0.00199, (made_up + 1.1) / SPEED))
+    assert pacer.motor.report().steps == 500 + len(sent)
+    assert len(sent) - 1001 in (made_up - 1, made_up)

@@ -185,3 +185,9 @@ def test_a_dish_that_has_arrived_is_steered_twice_a_second_unless_it_scans():
     assert [its.tick(0.125) for _ in range(8)] == ["", "", "", "arrive"] * 2
     its.guide.offset = (1, 0)
     assert its.tick(0.125) == "leave"
+
+
+def test_near_the_zenith_it_steers_at_every_tick():
+    its = Following(ZENITH_UTC_S).begun()
+    its.tick(1)
+    assert [its.tick(1), its.tick(0.125), its.tick(0.125)] == ["arrive"] * 3
