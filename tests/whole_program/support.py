@@ -175,8 +175,10 @@ def until_logged(daemon, text):
         log = daemon.log.read_text()
         # A drive fault latches, so there is no use in waiting.
         assert not (text == "state tracking" and text not in log and "state fault" in log), log
+        assert text in log or time.monotonic() < end_s, log
         return text in log
 
+    end_s = time.monotonic() + PATIENCE_S - 1
     until(logged)
 
 
