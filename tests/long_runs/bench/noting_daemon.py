@@ -12,7 +12,9 @@ from pathlib import Path
 from stepper.drives import pulse_client, pulse_process
 from stepper.drives.pacer import Pacer
 
-beats_s, sent, pacers, init = array("d"), Pacer.sent, [], Pacer.__init__
+init, feed, sent = Pacer.__init__, Pacer.feed, Pacer.sent
+# For each pulse: the time that the ramp had reached, and when the ramp then wanted the next one.
+beats_s, pacers = array("d"), []
 
 
 def made_and_noted(pacer, *arguments):
@@ -20,10 +22,17 @@ def made_and_noted(pacer, *arguments):
     pacers.append(pacer)
 
 
+def fed_and_noted(pacer, now_mono_s):
+    due_mono_s = feed(pacer, now_mono_s)
+    if pacer is pacers[0] and beats_s and not beats_s[-1]:
+        beats_s[-1] = due_mono_s
+    return due_mono_s
+
+
 def sent_and_noted(pacer, now_mono_s):
     sent(pacer, now_mono_s)
     if pacer is pacers[0]:  # The azimuth is opened first.
-        beats_s.append(pacer._fed_mono_s)
+        beats_s.extend((pacer._fed_mono_s, 0.0))
 
 
 def save(*_):
@@ -38,6 +47,6 @@ if __name__ == "__main__" and sys.argv[1] == "run":
     pulse_client.MODULE = __spec__.name
     api.main()
 elif __name__ == "__main__":
-    Pacer.__init__, Pacer.sent = made_and_noted, sent_and_noted
+    Pacer.__init__, Pacer.feed, Pacer.sent = made_and_noted, fed_and_noted, sent_and_noted
     signal.signal(signal.SIGUSR1, save)
     pulse_process.main()

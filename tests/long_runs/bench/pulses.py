@@ -68,7 +68,7 @@ def measure(seconds):
         daemon.assert_undisturbed("manual")
         os.kill(daemon.pulse_id, signal.SIGUSR1)
         until(beats_file.exists)
-        beats_s, ours_s = np.fromfile(beats_file), np.array(rises_s)
+        (beats_s, nexts_s), ours_s = np.fromfile(beats_file).reshape(-1, 2).T, np.array(rises_s)
         lost = len(beats_s) - plant.world.azimuth.pulses
         miss_deg = abs(plant.axes_deg[0] - goal_deg)
 
@@ -84,8 +84,9 @@ def measure(seconds):
     speed_percent = 100 * cruising(ours_s).sum() * period_s / (to_s - from_s)
     yield Figure(f"Speed reached, of {1 / period_s:.0f} pulses a second", speed_percent, "%")
     assert bare_s[0] < from_s < to_s < bare_s[-1], "the load did not last through the slew"
-    # At the top speed, each pulse is due one period after the one before it was.
-    ours_us, bare_us = 1e6 * (ours_s[1:] - beats_s[:-1] - period_s), 1e6 * (bare_s - bare_dues_s)
+    # A pulse is due one period after the one before it was, or later while the ramp is slower.
+    dues_s = np.maximum(beats_s + period_s, nexts_s)[:-1]
+    ours_us, bare_us = 1e6 * (ours_s[1:] - dues_s), 1e6 * (bare_s - bare_dues_s)
     for when, until_s in (("in all", to_s), ("during the start", from_s + START_S)):
         ours = np.percentile(ours_us[cruising(ours_s[1:], until_s)], 99)
         theirs = np.percentile(bare_us[cruising(bare_s, until_s)], 99)
