@@ -63,7 +63,10 @@ def _drive_causes(axis: str) -> dict[str, Cause]:
         f"{axis}-slip": Cause(FAULT, LATCHES, "The encoder jumps although no steps are sent"),
         f"{axis}-encoder": Cause(FAULT, LATCHES, "No believable encoder reading for 2 s", RETURNS),
         f"{axis}-driver": Cause(
-            FAULT, LATCHES, "The stepper driver raises its alarm, or no steps are sent", RETURNS
+            FAULT,
+            LATCHES,
+            "The stepper driver raises its alarm, no steps are sent, or the drive is lost",
+            RETURNS,
         ),
         f"{axis}-limit": Cause(FAULT, LATCHES, "A limit switch is open"),
         f"{axis}-home": Cause(FAULT, LATCHES, "The home switch never switches on, or never off"),
@@ -117,6 +120,9 @@ CAUSES: dict[str, Cause] = {
     "warm-up": Cause(WARN, 0, "The receiver warms more, or sooner, than its description allows"),
     "no-load": Cause(WARN, 60, "The cells are lit, but the power meter shows no output"),
     "drive-slow": Cause(WARN, 0, "A motor stalled at speed, or its pulses had too many gaps"),
+    "board": Cause(
+        WARN, 0, "The line to the board is noisy, or its firmware is of another release"
+    ),
     "dni-sensor": Cause(WARN, 10, "No valid DNI reading; the strongest sun is assumed"),
     "sun-sensor": Cause(
         WARN, 30, "The sun sensor does not see the sun, or asks for too large a correction"

@@ -40,6 +40,14 @@ class Claim(NamedTuple):
     bus: str = ""
 
 
+class Pulses(NamedTuple):
+    """The pulses that the board has counted, with the times of the last one and of this news."""
+
+    total: int
+    last_mono_s: float
+    heard_mono_s: float
+
+
 class Ports(Protocol):
     """The computer's side of one device."""
 
@@ -48,6 +56,9 @@ class Ports(Protocol):
 
     def edges(self, pin: int, pull: str, on_edge: Callable[[], None]) -> None:
         """Claim an input, and call back on each falling edge."""
+
+    def board_pulses(self) -> Pulses | None:
+        """The latest count of the board's input for a flow meter, if there is one yet."""
 
     def poll(self, read: Callable[[], float]) -> Sensor:
         """Repeat a read that may block, on a thread."""

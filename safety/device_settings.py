@@ -1,6 +1,6 @@
 """Settings for the sensors, switches and relays."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
@@ -8,11 +8,26 @@ from safety.section import Pin, Section
 from safety.sensors.registry import Flow, Light, Power, Resistivity, Temperature, Wind
 
 
-class SwitchSettings(Section):
+class OnAPin(Section):
+    """A part that takes one pin, of the Pi or of the board."""
+
+    if TYPE_CHECKING:
+        pin: Pin | None
+
+    @property
+    def pi_pin(self) -> int:
+        """The pin of a part that is known to be on the Pi."""
+        if self.pin is None:
+            raise ValueError("this part is on the board")
+        return self.pin
+
+
+class SwitchSettings(OnAPin):
     """A switch on a pin. The defaults suit a closed contact to ground: a cut wire is active."""
 
-    pin: Pin
-    """The BCM (GPIO) number of the pin. Take it from your wiring."""
+    pin: Pin | None = None
+    """The BCM (GPIO) number of the pin. Take it from your wiring. Leave it out only for a switch
+    that the board reads."""
     active: Literal["low", "high"] = "high"
     """The level at the pin when the switch is active. Keep `"high"` for a normally closed contact
     to ground, so that a cut wire is active too."""
@@ -20,9 +35,10 @@ class SwitchSettings(Section):
     """The Pi's own resistor on the pin. Keep `"up"` for a contact to ground."""
 
 
-class OutputSettings(Section):
-    pin: Pin
-    """The BCM (GPIO) number of the pin. Take it from your wiring."""
+class OutputSettings(OnAPin):
+    pin: Pin | None = None
+    """The BCM (GPIO) number of the pin. Take it from your wiring. Leave it out only for a
+    heartbeat relay that the board holds."""
     active: Literal["low", "high"] = "high"
     """The level at the pin that switches the output on. Look in the manual of the relay board,
     because many need `"low"`."""

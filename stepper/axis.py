@@ -3,7 +3,7 @@
 import math
 
 from stepper.drives.port import HALT, Drive, Order
-from stepper.position import STALLED, Position, Remembered
+from stepper.position import STALLED, UNCOUNTED, Position, Remembered
 from stepper.progress import ProgressWatch
 from stepper.settings import AxisSettings
 from stepper.stall import NORMAL, SLOWER, TEST_MOVES, StallRecovery
@@ -63,6 +63,8 @@ class Axis:
         self.report = report = self._drive.report()
         self.progress.update(self._order, report, now_mono_s)
         steps_deg = report.steps / self._per_deg
+        if position.state is UNCOUNTED or not self._drive.heard:
+            position.hear_drive(self._drive.heard)
         if reading_mono_s > self._sample_mono_s:
             self._sample_mono_s = reading_mono_s
             velocity = report.velocity_steps_s / self._per_deg
@@ -115,6 +117,10 @@ class Axis:
         target_steps = round((target_deg - offset.mean_deg) * self._per_deg)
         self._heading = target_steps - self.report.steps or self._heading
         self._send(target_steps)
+
+    def recount(self) -> None:
+        """The drive has begun to count anew. Call it before `update`."""
+        self.position.recount(self._drive.report().steps / self._per_deg)
 
     def halt(self) -> None:
         """Stop dead."""

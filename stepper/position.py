@@ -25,12 +25,15 @@ class Angle(StrEnum):
     AGREED = auto()
     BLIND = auto()  # It goes by its steps alone.
     STALLED = auto()  # A jam and a frozen encoder look alike, so there are two candidates.
+    UNCOUNTED = auto()  # The drive is not heard, but may move it. It goes by its encoder alone.
 
 
-UNKNOWN, AGREED, BLIND, STALLED = Angle
+UNKNOWN, AGREED, BLIND, STALLED, UNCOUNTED = Angle
 TABLE = (
     Change((UNKNOWN, AGREED, BLIND, STALLED), "the encoder is believed", AGREED),
     Change((UNKNOWN, AGREED), "the encoder is silent", BLIND),
+    Change((AGREED, BLIND), "the drive is not heard", UNCOUNTED),
+    Change((UNCOUNTED,), "the drive is heard again", AGREED),
     Change((UNKNOWN, AGREED), "the encoder stays behind", STALLED),
 )
 
@@ -138,6 +141,20 @@ class Position(Machine[Angle]):
         """Judge from here on whether a stalled axis follows its steps again."""
         self._mark = (self._steps_deg, self.stuck_deg)
 
+    def hear_drive(self, heard: bool) -> None:
+        """Say whether the step count that comes next is the drive's present one."""
+        if not heard:
+            self._fire("the drive is not heard")
+        elif self._fire("the drive is heard again") and self.encoder_lost:
+            self._fire("the encoder is silent")
+
+    def recount(self, steps_deg: float) -> None:
+        """The drive has begun to count anew. This count stands for the angle as it is."""
+        self._left_offset_deg, self._steps_deg = self._left_deg - steps_deg, steps_deg
+        if self.state is not UNKNOWN:
+            self._rebase(self.angle_deg)
+            self._mark = (self._steps_deg, self.likely_deg)
+
     def observe(
         self, reading_deg: float, mono_s: float, steps_deg: float, speed_deg_s: float
     ) -> Lag | None:
@@ -148,6 +165,11 @@ class Position(Machine[Angle]):
         witnessed = self._witnesses.confirm(reading_deg, mono_s)
         if self.state is UNKNOWN:
             self._find(reading_deg, mono_s, witnessed)
+            return None
+        if self.state is UNCOUNTED:
+            if witnessed:
+                self.angle_deg = self._unwrap(reading_deg, self.angle_deg)
+                self.encoder_mono_s = mono_s
             return None
         believed_deg = self.stuck_deg if self.state is STALLED else steps_deg + self.offset.mean_deg
         angle_deg = self._unwrap(reading_deg, believed_deg)
@@ -188,7 +210,8 @@ class Position(Machine[Angle]):
                     return
                 self._rebase(self._left_deg)
             self._fire("the encoder is silent")
-        self.angle_deg = steps_deg + self.offset.mean_deg
+        if self.state is not UNCOUNTED:
+            self.angle_deg = steps_deg + self.offset.mean_deg
 
     def _find(self, reading_deg: float, mono_s: float, witnessed: bool) -> None:
         settings, left_deg = self._settings, self._left_deg

@@ -12,16 +12,22 @@ from stepper.encoders.registry import Encoder
 TRAVEL_MARGIN_DEG = 1.0
 # One count of a 14-bit encoder. Tolerances are made for that, and grow with a coarser one.
 FINE_COUNT_DEG = 360 / (1 << 14)
+# What the board's firmware gives to each axis, at the least.
+BOARD_PULSES_MAX_S = 15_000.0
+BOARD_TIMING_US = {"pulse_us": 20.0, "dir_setup_us": 400.0}
 
 
 class DriveSettings(Section):
     """A STEP/DIR/ENABLE driver. The default timing suits DM542, TB6600, DRV8825 and TMC2209."""
 
-    step_pin: Pin
+    driver: Literal["board"] | None = None
+    """`"board"` if an Arduino Uno makes the pulses. Give it for both axes, with no pins, or leave
+    it out to use the Pi's own pins."""
+    step_pin: Pin | None = None
     """The BCM number of the pin for the driver's STEP or PUL input. Take it from your wiring."""
-    dir_pin: Pin
+    dir_pin: Pin | None = None
     """The BCM number of the pin for the driver's DIR input. Take it from your wiring."""
-    enable_pin: Pin
+    enable_pin: Pin | None = None
     """The BCM number of the pin for the driver's ENABLE input. Take it from your wiring."""
     enable_level: Literal["low", "high"] = "low"
     """The level at the Pi that enables the driver. Try the other level if the motor does not
@@ -41,7 +47,25 @@ class DriveSettings(Section):
     @property
     def pulses_max_s(self) -> float:
         """Each pulse is high for `pulse_us`, and then low for as long."""
-        return 1e6 / (2 * self.pulse_us)
+        return BOARD_PULSES_MAX_S if self.driver else 1e6 / (2 * self.pulse_us)
+
+    @model_validator(mode="after")
+    def _suits_the_board(self) -> Self:
+        for name, most_us in BOARD_TIMING_US.items() if self.driver else ():
+            if getattr(self, name) > most_us:
+                raise ValueError(
+                    f"{name} = {getattr(self, name):g} is more than the board gives; allowed: at "
+                    f"most {most_us:g}"
+                )
+        return self
+
+
+class BoardSettings(Section):
+    """The Arduino Uno, if the drives have `driver = "board"`."""
+
+    port: str = Field(default="/dev/sunward-board", min_length=1)
+    """The path of the board's serial port. Sunward's udev rules give a genuine Uno the default.
+    For another, use its link in `/dev/serial/by-id`."""
 
 
 class AxisSettings(Section):

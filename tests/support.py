@@ -26,6 +26,8 @@ SHUTTER = {
     "switches": {"azimuth_min": False, "shutter_closed": {"pin": 19}},
     "shutter": {"close_s": 0.5},
 }
+BOARD = {name: {"drive": {"driver": "board"}} for name in ("azimuth", "elevation")}
+BOARD_METER = {**BOARD, "sensors": {"flow": {"driver": "board", "per_hz": 5.0}}}
 
 needs_shared_weather = pytest.mark.skipif(
     not SHARED_WEATHER.is_dir(), reason="the public weather files are not beside the project"

@@ -10,7 +10,7 @@ from safety.interlocks import HEAT_TRIPS, SHUTTER_PROOF, Inputs, Interlocks, Lig
 from safety.latch import Latch, Trip
 from safety.recovery import Outlook, Recoverer
 from safety.rules.flow import MAINS_REPORT_S
-from stepper.drives.port import STAY, Phase
+from stepper.drives.port import DRY, STAY, Phase
 from stepper.gaps import GapWatch
 from tracker.avoidance.keepout import KeepOut
 from tracker.avoidance.resting import RestingPlaces
@@ -97,6 +97,7 @@ class Controller:
         self.places = RestingPlaces(settings, self.keep)
         self.mount = Mount(settings, hardware, self.keep, memory, start_mono_s)
         self._reflex = Reflex(self.mount, self.keep, self._unwatched_places)
+        self._board_counts_flow = settings.board_counts_flow
         self._gaps = GapWatch(budget.measured.lost_share, hardware.link.status.gaps)
         self.locator = SunLocator(
             settings, hardware.clock, hardware.background, memory, hardware.sun_positions
@@ -253,8 +254,12 @@ class Controller:
         if step_s := self.locator.read(now_mono_s, found):
             self._clock_stepped(step_s)
         self.daytime = self.locator.sun[1] >= self.horizon.elevation_deg(self.locator.sun[0])
-        if self.mount.read(now_mono_s, found) and hardware.link.status.phase in ESCAPES:
-            self._events.add("note", "The controller was silent, so the drive acted by itself.")
+        interrupted, status = self.mount.read(now_mono_s, found), hardware.link.status
+        if interrupted and status.phase in ESCAPES:
+            why = "The flow was lost" if status.switches & DRY else "The controller was silent"
+            self._events.add("note", f"{why}, so the drive acted by itself.")
+        if status.warning:
+            found["board"] = status.warning
         if self._gaps.warning:
             found.setdefault("drive-slow", self._gaps.warning)
         if self.mount.homes:
@@ -437,7 +442,9 @@ class Controller:
         """Send the orders, with what the drive must do if no more come."""
         state, link = self._modes.state, self.hardware.link
         if state not in STANDING:
-            link.commit(self._reflex.escape(self.locator.suns, state not in WATCHED, now_mono_s))
+            escape = self._reflex.escape(self.locator.suns, state not in WATCHED, now_mono_s)
+            needs_flow = self._board_counts_flow and self.permitted
+            link.commit(escape._replace(needs_flow=True) if needs_flow else escape)
         elif state is State.STOPPED:
             link.stop()
         else:

@@ -15,6 +15,7 @@ from api.cli import (
     demo,
     drill,
     energy_yield,
+    flash,
     init,
     optics,
     receiver,
@@ -40,6 +41,7 @@ TASKS: dict[str, tuple[Callable[..., None], ...]] = {
     "Try it without hardware": (demo.demo, simulate.simulate, rig.rig, rig.rig_do),
     "Describe and check your plant": (init.init, check.check, settings.settings),
     "Commission the dish": (
+        flash.flash,
         commission.doctor,
         commission.set_zero,
         commission.verify_axis,

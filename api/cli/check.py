@@ -78,7 +78,7 @@ def warnings_of(budget: "Budget") -> list[str]:
             "Two faults can burn the cells: a flow meter that sticks, and then a coolant that "
             "stops before this is noticed. The meter is tested whenever the pump is off."
         )
-    if budget.speed_deg_s < settings.elevation.speed_deg_s:
+    if budget.speed_deg_s < settings.elevation.speed_deg_s and not settings.has_board:
         source = "was measured to send" if budget.measured.pulses_s else "is assumed to send"
         lines.append(
             f"This computer {source} {budget.pulses_s:,.0f} pulses a second, so the budget takes "
@@ -128,7 +128,7 @@ def _print_json(budget: "Budget", warnings: list[str], **figures: object) -> Non
 
 
 def _print(budget: "Budget") -> None:
-    from tracker.budget.not_covered import lit_for, not_covered
+    from tracker.budget.not_covered import about_the_board, lit_for, not_covered
 
     settings, drill, double = budget.settings, budget.measured.drill, budget.lying_meter_race
     source = f"and the drill of {drill.time_utc[:10]}" if drill else "(there was no drill yet)"
@@ -155,6 +155,8 @@ def _print(budget: "Budget") -> None:
     if budget.objections or any(why_too_slow(settings)):
         return
     print(f"\nIn that sun, the dish tracks with cells of up to {budget.tracks_up_to_c():.0f} °C.\n")
+    if board := about_the_board(settings):
+        print(f"{textwrap.fill(board, 96)}\n")
     gaps = not_covered(budget)
     print("Not covered:" if gaps else "Every single fault that Sunward knows is covered.")
     for gap in gaps:

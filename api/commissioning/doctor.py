@@ -4,7 +4,7 @@ import os
 import pwd
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
@@ -22,12 +22,14 @@ from api.web.token import TOKEN_VARIABLE, load_token
 from safety.interlocks import Interlocks
 from safety.readings import SIGN_HINT, MaybeNegative, Sensor
 from safety.rules.clock import an_rtc_agrees
+from stepper.drives.board_trial import try_board
 from stepper.drives.errors import HardwareError
 from stepper.drives.port import Phase
 from stepper.drives.pulse_trial import lost_share, usable_pulses_s
 from tracker.budget.budget import Budget
 from tracker.budget.remedies import refuse_unless_safe
-from tracker.devices.hardware import open_devices, wiring_of
+from tracker.devices.drives import setup_of, wiring_of
+from tracker.devices.hardware import open_devices
 from tracker.devices.rtc import BatteryClocks, sysfs_roots
 from tracker.messages.status import iso_utc
 from tracker.ports import Hardware
@@ -80,19 +82,25 @@ def _plant(settings: Config, state_dir: Path) -> Iterator[Check]:
                 while hardware.link.escaping:
                     time.sleep(TICK_S)
                     hardware.link.poll()
-            # The rehearsal needs the motors' pins for itself.
-            pulse_rate = _pulse_rate(settings, state_dir)
+            # These trials need the motors' pins, or the board's port, for themselves.
+            drive = _drive(settings, state_dir)
             hardware, sensors = stack.enter_context(open_devices(settings, state_dir))
         except (AlreadyRunningError, HardwareError) as error:
             yield Check("pins", False, f"{error} No device was read.")
             return
         yield Check("pins", True, "All pins can be used, and the pump is on.")
-        yield pulse_rate
-        _wait_for_readings(settings, sensors, heartbeat(hardware))
+        yield from drive
+        _wait_for_readings(settings, sensors, hardware)
         yield from _encoders(settings, hardware)
-        yield from _sensors(settings, sensors)
         hardware.link.poll()
+        yield from _sensors(settings, sensors)
         yield from _switches(hardware)
+
+
+def _drive(settings: Config, state_dir: Path) -> list[Check]:
+    if settings.has_board:
+        return [Check(*each) for each in try_board(settings.board.port, setup_of(settings))]
+    return [_pulse_rate(settings, state_dir)]
 
 
 def _pulse_rate(settings: Config, state_dir: Path) -> Check:
@@ -194,15 +202,16 @@ def _http(settings: Config, state_dir: Path) -> Check:
 
 
 def _wait_for_readings(
-    settings: Config, sensors: dict[str, list[Sensor]], beat: Callable[[], None]
+    settings: Config, sensors: dict[str, list[Sensor]], hardware: Hardware
 ) -> None:
     """The flow needs time to build, and a slow bus to get round.
 
     With no heartbeat its relay would run the pump, and hide a pump output that does not work.
     """
-    limits = settings.limits
+    limits, beat = settings.limits, heartbeat(hardware)
     began_mono_s, longest_s = time.monotonic(), max(limits.flow_start_s, limits.temp_age_max_s)
     while (waited_s := time.monotonic() - began_mono_s) < longest_s:
+        hardware.link.poll()
         beat()
         flow = sensors["flow"][0].latest()
         all_read = all(sensor.latest() for each in sensors.values() for sensor in each)

@@ -34,11 +34,12 @@ def take_over(settings: Settings, hardware: Hardware) -> Memory:
     while link.escaping:
         time.sleep(TICK_S)
         link.poll()
+    left = link.status
     link.stop()
     link.poll()
     first_wish: Wish = "track" if settings.tracking.on_at_first_start else "park"
     memory = recall(hardware.store, first_wish, hardware.clock.utc_s())
-    return caught_up(memory, settings, link.status)
+    return caught_up(memory, settings, left)
 
 
 class Session:

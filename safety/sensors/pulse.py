@@ -41,7 +41,7 @@ class PulseSettings(SensorDriver):
         return Timing(takes_s=0.0, lag_s=0.0, shares="")
 
     def fall_shows_s(self, normal: float, low: float, run_down_s: float, lag_s: float) -> float:
-        return _fall_shows_s(normal / self.per_hz, low / self.per_hz, run_down_s)
+        return pulses_fall_s(normal / self.per_hz, low / self.per_hz, run_down_s)
 
     def open(self, ports: Ports) -> Sensor:
         meter = PulseMeter(self)
@@ -66,7 +66,7 @@ class PulseMeter:
 
 
 @lru_cache(maxsize=256)
-def _fall_shows_s(running_hz: float, low_hz: float, pump_lag_s: float) -> float:
+def pulses_fall_s(running_hz: float, low_hz: float, pump_lag_s: float) -> float:
     """From a stop until a pulse meter reads under `low_hz`, at the worst place between pulses.
 
     It feeds the driver's own arithmetic with the edges of a pump that runs down with this lag.

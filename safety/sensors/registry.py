@@ -6,6 +6,7 @@ from pydantic import GetPydanticSchema
 
 from safety.device import one_of
 from safety.sensors import (  # noqa: F401
+    board_meter,
     ds18b20,
     flow_switch,
     iio,

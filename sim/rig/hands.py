@@ -22,7 +22,13 @@ UNDONE_BY = {
 HAND_K, HAND_K_S = 6.0, 3.0
 TORCH_W_M2 = 200.0
 # The fault that cutting each supply is.
-SUPPLIES = {"pump": "pump-stop", "fan": "fan-stop", "motors": "motor-supply", "mains": "mains-loss"}
+SUPPLIES = {
+    "pump": "pump-stop",
+    "fan": "fan-stop",
+    "motors": "motor-supply",
+    "mains": "mains-loss",
+    "board": "board-dead",
+}
 
 
 class Hands:
@@ -42,9 +48,10 @@ class Hands:
                 *(f"outputs.{name}" for name, fitted in settings.outputs if fitted),
                 *(f"{a}.{part}" for a in ("azimuth", "elevation") for part in ("encoder", "drive")),
                 *(f"buses.{name}" for name in settings.buses),
+                *(("board.cable", "board.capacitor") if settings.has_board else ()),
             ],
             "cover": ["mirrors"],
-            "cut": [*SUPPLIES],
+            "cut": [name for name in SUPPLIES if name != "board" or settings.has_board],
         }
         self._world = world
         # Each action and part, with the fault that stands for it, if one does.
@@ -106,6 +113,8 @@ class Hands:
             return Fault("mirror-dew", now_s, number=0.0)
         if action == "cut":
             return Fault(SUPPLIES[part], now_s)
+        if part == "board.cable":
+            return Fault("board-unplug", now_s)
         axis = part.removesuffix(".drive")
         return Fault(f"jam-{axis}", now_s) if axis in ("azimuth", "elevation") else None
 

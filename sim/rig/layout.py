@@ -42,6 +42,8 @@ def rig_table(settings: SimSettings, table: Mapping[str, Any], folder: Path, utc
         },
         "sensors": _rooted(settings.sensors.model_dump(exclude_none=True), str(folder / "sys")),
     }
+    if settings.has_board:
+        moved["board"] = {"port": str(folder / "board")}
     table = overlay({"version": 1, **table}, moved)
     table["site"].pop("time_zone", None)
     return table

@@ -7,13 +7,14 @@ import select
 import signal
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from random import Random
 from typing import Any
 
 import tomlkit
 
+from sim.rig.board import RigBoard
 from sim.rig.desk import Answer, Desk
 from sim.rig.errors import RigError
 from sim.rig.hands import UNDONE_BY
@@ -69,7 +70,7 @@ class Rig:
             self._tick()
         if self._start_mono_s + self.world.faults.next_change_s <= now_mono_s:
             self._advance_to(self.world.faults.next_change_s)
-        self.header.play_until(now_mono_s)
+        self._play_until(now_mono_s)
         active = self.world.faults.active
         self.halt_controller("hang" if "hang" in active else "pause" if "pause" in active else None)
         for port in ports:
@@ -82,7 +83,7 @@ class Rig:
         """Stop the controller's process for this fault. A pause ends, and a hang is killed."""
         with suppress(OSError):
             if fault and not self._halted:
-                if process_id := self.header.owner_of(self.world.settings.outputs.pump.pin):
+                if process_id := self.header.owner_of(self.world.settings.outputs.pump.pi_pin):
                     os.kill(process_id, signal.SIGSTOP)
                     self._halted = process_id, fault
             elif self._halted and not fault:
@@ -97,6 +98,11 @@ class Rig:
         parts = {f"{key} or {UNDONE_BY[key]}": each for key, each in hands.parts.items() if each}
         return {"done": done, **hands.look(), "parts": parts}
 
+    def _play_until(self, mono_s: float) -> None:
+        self.header.play_until(mono_s)
+        if self.wiring.board:
+            self.wiring.board.play_until(mono_s)
+
     def _tick(self) -> None:
         self._advance_to(self._ticks / TICKS_PER_S)
         self._ticks += 1
@@ -109,7 +115,7 @@ class Rig:
         while world.elapsed_s < elapsed_s:
             until_s = min(elapsed_s, world.faults.next_change_s)
             # Writes count from when they were made, however late the rig gets to them.
-            self.header.play_until(self._start_mono_s + until_s)
+            self._play_until(self._start_mono_s + until_s)
             world.advance_to(until_s)
             self.header.cut_off = world.pi_dead
 
@@ -143,11 +149,14 @@ def open_rig(
                 trace = Trace(stack.enter_context(trace_file.open("w", buffering=1, newline="")))
             header = Header(folder)
             stack.callback(header.close)
+            board = None
+            if settings.has_board:
+                board = stack.enter_context(closing(RigBoard(Path(settings.board.port))))
             weather = ClearSky(settings.site)
             weather.at(time.time())  # Slow the first time, which must not eat into the run.
             utc_s = time.time()
             world = World(settings, weather, utc_s, beside_the_sun(settings, utc_s), faults)
-            wiring = Wiring(world, header, Sysfs(folder / "sys"), Random(0))
+            wiring = Wiring(world, header, Sysfs(folder / "sys"), Random(0), board)
             stack.callback(wiring.close)
             rig = Rig(folder, world, header, wiring, trace)
             stack.callback(rig.desk.close)

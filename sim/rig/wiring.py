@@ -7,12 +7,14 @@ from random import Random
 
 from safety.device import Device
 from safety.device_settings import OutputSettings, SwitchSettings
+from safety.sensors.board_meter import BoardMeterSettings
 from safety.sensors.ds18b20 import Ds18b20Settings
 from safety.sensors.flow_switch import FlowSwitchSettings
 from safety.sensors.iio import IioSettings
 from safety.sensors.modbus import ModbusSettings
 from safety.sensors.pulse import PulseSettings
 from safety.sensors.thermocouple import ThermocoupleSettings
+from sim.rig.board import DIR_PINS, ENABLE_PIN, HOLD_PIN, STEP_PINS, SWITCH_PINS, RigBoard
 from sim.rig.errors import RigError
 from sim.rig.gpio import FLOATING, HIGH, LOW, PinState
 from sim.rig.hands import Hands
@@ -32,12 +34,17 @@ from tracker.settings.fitted import fitted_sensors
 
 LEVELS = {"low": LOW, "high": HIGH}
 
+Listener = Callable[[int, float], None]
+
 
 class Wiring:
     """Ports answer when asked; everything else shows the world as of the last `refresh`."""
 
-    def __init__(self, world: World, header: Header, sysfs: Sysfs, random: Random) -> None:
+    def __init__(
+        self, world: World, header: Header, sysfs: Sysfs, random: Random, board: RigBoard | None
+    ) -> None:
         settings = world.settings
+        self.board = board
         self.drivers: dict[str, StepperDriver] = {}
         self.encoders: dict[str, Probe] = {}
         self.ports: dict[str, SerialPort] = {}
@@ -62,9 +69,11 @@ class Wiring:
                 is_active = hands.or_pressed(key, is_active)
                 self._displays.append(partial(self._show_switch, key, switch, is_active))
         for name, output in settings.outputs:
-            if output:
+            if board and output and not output.pin:
+                board.listeners[HOLD_PIN] = lambda level, _: self._hold(level == HIGH)
+            elif output:
                 world.relays[name] = False
-                header.listeners[output.pin] = partial(self._switch_relay, name, output)
+                header.listeners[output.pi_pin] = partial(self._switch_relay, name, output)
         for name, bus in (self._amt21 | self._modbus).items():
             line = settings.buses[name]
             self.ports[name] = SerialPort(Path(line.port), bus.answer, line.echo)
@@ -75,6 +84,10 @@ class Wiring:
         for name in self._asked_on:
             self._set_relay(name)
         self._sysfs.show_rtc(self._world.utc_s)
+        if board := self.board:
+            world, hands = self._world, self.hands
+            board.powered, board.plugged = not world.board_dead, not world.board_unplugged
+            board.capacitor = not hands.does("unplug", "board.capacitor")
         unplugged = "serial-unplug" in self._world.faults.active
         for name, port in self.ports.items():
             has_encoder = name in self._encoder_buses
@@ -95,11 +108,13 @@ class Wiring:
             if "pulses-stop" not in self._world.faults.active:
                 driver.on_step(level, mono_s)
 
-        self._header.listeners |= {
-            pins.step_pin: on_step,
-            pins.dir_pin: driver.on_dir,
-            pins.enable_pin: driver.on_enable,
-        }
+        listeners, numbers = self._header.listeners, [pins.step_pin, pins.dir_pin, pins.enable_pin]
+        if self.board:
+            listeners = self.board.listeners
+            numbers = [STEP_PINS[shaft.name], DIR_PINS[shaft.name], ENABLE_PIN]
+        on_levels = on_step, driver.on_dir, driver.on_enable
+        for pin, listener in zip(filter(None, numbers), on_levels, strict=True):
+            listeners[pin] = _after(listeners.get(pin), listener)
         self.encoders[shaft.name] = probe
 
         def angle_deg() -> float:
@@ -126,6 +141,8 @@ class Wiring:
         match settings:
             case PulseSettings():
                 self._header.drive(settings.pin, PinState(hertz=(value or 0.0) / settings.per_hz))
+            case BoardMeterSettings() if self.board:
+                self.board.flow_hz = (value or 0.0) / settings.per_hz
             case FlowSwitchSettings():
                 least_l_min = self._world.settings.limits.flow_min_l_min
                 self._show_switch(key, settings, lambda: (value or 0.0) >= least_l_min)
@@ -147,7 +164,13 @@ class Wiring:
         level = int(is_active() == (settings.active == "high"))
         # With its plug out, the pin has only the pull that the controller gives it.
         unplugged = self.hands.does("unplug", key)
-        self._header.drive(settings.pin, PinState(FLOATING if unplugged else level))
+        if self.board and (pin := SWITCH_PINS.get(key.removeprefix("switches."))):
+            self.board.inputs = self.board.inputs & ~(1 << pin) | (level or unplugged) << pin
+        elif settings.pin:
+            self._header.drive(settings.pin, PinState(FLOATING if unplugged else level))
+
+    def _hold(self, on: bool) -> None:
+        self._world.hold(on and not self.hands.does("unplug", "outputs.heartbeat"))
 
     def _switch_relay(self, name: str, output: OutputSettings, level: int, _: float) -> None:
         self._asked_on[name] = level == LEVELS[output.active]
@@ -156,6 +179,18 @@ class Wiring:
     def _set_relay(self, name: str) -> None:
         plugged = not self.hands.does("unplug", f"outputs.{name}")
         self._world.switch(name, self._asked_on[name] and plugged)
+
+
+def _after(first: Listener | None, second: Listener) -> Listener:
+    """Two drivers may hang on one pin."""
+    if first is None:
+        return second
+
+    def both(level: int, seconds: float) -> None:
+        first(level, seconds)
+        second(level, seconds)
+
+    return both
 
 
 def _no_stand_in(key: str) -> RigError:

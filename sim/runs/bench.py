@@ -6,13 +6,13 @@ from functools import partial
 from itertools import count
 
 from safety.readings import Sample, Sensor
+from safety.sensors.board_meter import BoardMeter, BoardMeterSettings
 from safety.sensors.pulse import PulseSettings
 from safety.sensors.pulse_rate import WINDOW_S, PulseRate
 from sim.world import probes
 from sim.world.noise import TimedNoise
 from sim.world.world import World
-from stepper.drives.link import Link
-from stepper.drives.port import SWITCHES
+from tracker.devices.drives import OpenDrive
 from tracker.ports import AxisHardware, Hardware
 from tracker.settings.delays import ROUNDING_S, next_beat_s, read_every_s
 from tracker.settings.fitted import Fitted, by_quantity, fitted_sensors
@@ -148,19 +148,19 @@ class Bench:
             for fitted in fitted_sensors(world.settings.sensors)
         ]
 
-    def connect(self, link: Link) -> Hardware:
+    def connect(self, drive: OpenDrive) -> Hardware:
         """Ports for a newly started controller, with its link to the drive."""
-        world, settings = self._world, self._world.settings
+        world, settings, link = self._world, self._world.settings, drive.link
         sensors: dict[str, list[Sensor]] = {}
         for fitted, probe in self._probes:
-            sensors.setdefault(fitted.quantity, []).append(self._sensor(fitted, probe))
+            sensors.setdefault(fitted.quantity, []).append(self._sensor(fitted, probe, drive))
         self.card.waiting = None
         azimuth, elevation = (
             AxisHardware(
-                drive,
+                end,
                 Polled(world, probe, read_every_s(settings, shaft.settings.encoder, "encoder")),
             )
-            for drive, shaft, probe in zip(
+            for end, shaft, probe in zip(
                 link.axes, (world.azimuth, world.elevation), self._encoders, strict=True
             )
         )
@@ -170,19 +170,22 @@ class Bench:
             link=link,
             **by_quantity(sensors),
             switches={
-                name: link.switch(name) if name in SWITCHES else switch
+                name: link.switch(name) if name in drive.switches else switch
                 for name, switch in switches(world).items()
                 if getattr(settings.switches, name)
             },
             outputs={
                 name: partial(world.switch, name) for name, fitted in settings.outputs if fitted
-            },
+            }
+            | drive.outputs,
             clock=WallClock(world),
             store=self.card,
             background=lambda job: job(),
         )
 
-    def _sensor(self, fitted: Fitted, probe: probes.Probe) -> Sensor:
+    def _sensor(self, fitted: Fitted, probe: probes.Probe, drive: OpenDrive) -> Sensor:
+        if isinstance(fitted.settings, BoardMeterSettings):
+            return BoardMeter(fitted.settings.per_hz, drive.pulses)
         if isinstance(fitted.settings, PulseSettings):
             return PulseMeter(self._world, probe, fitted.settings.per_hz)
         every_s = read_every_s(self._world.settings, fitted.settings, fitted.quantity)

@@ -1,10 +1,12 @@
 """The drive's own logic, on the simulator's clock and with the true shafts as its motors."""
 
 from sim.world.world import World
+from stepper.drives.link import Link
 from stepper.drives.logic import DriveLogic
 from stepper.drives.motor import Motor
 from stepper.drives.port import SWITCHES, Gaps, Message, Phase, Report, Status
 from stepper.drives.wiring import MotorWiring
+from tracker.devices.drives import OpenDrive
 
 
 class SimulatedDrive:
@@ -13,25 +15,37 @@ class SimulatedDrive:
     def __init__(self, world: World, epoch: int) -> None:
         self.gaps = Gaps()
         self._world = world
-        shafts = world.azimuth, world.elevation
-        self.motors = [Motor(MotorWiring.of(shaft.settings), shaft.step) for shaft in shafts]
+        fitted = world.settings.switches
+        self._fitted = sum(1 << bit for bit, name in enumerate(SWITCHES) if getattr(fitted, name))
+        self._status = Status((Report(0, 0.0, False),) * 2, 0, Phase.IDLE, 0, epoch, self.gaps)
+        self._last: Message | None = None
+        self._news = True
+        self.logic = DriveLogic(self._new_motors(0, 0), self._status)
+
+    def _new_motors(self, *steps: int) -> list[Motor]:
+        shafts = self._world.azimuth, self._world.elevation
+        self.motors = [
+            Motor(MotorWiring.of(shaft.settings), shaft.step, count)
+            for shaft, count in zip(shafts, steps, strict=True)
+        ]
         self._rotors = [
             (motor, shaft.rotor) for motor, shaft in zip(self.motors, shafts, strict=True)
         ]
-        first = Status((Report(0, 0.0, False),) * 2, 0, Phase.IDLE, 0, epoch, self.gaps)
-        self.logic = DriveLogic(self.motors, first)
-        fitted = world.settings.switches
-        self._fitted = sum(1 << bit for bit, name in enumerate(SWITCHES) if getattr(fitted, name))
-        self._last: Message | None = None
-        self._news = True
+        return self.motors
+
+    def connect(self) -> OpenDrive | None:
+        """For a controller that starts. None means that it has to wait."""
+        return OpenDrive(Link(self, self.logic.status(self.gaps)))
+
+    def lose_controller(self) -> None:
+        self.logic.let_go()
 
     def ask(self) -> Status | None:
         """While nothing has changed, the last status stands."""
-        if not (self._news or self._switches() or self.logic.switches):
-            return None
-        self.look()
-        self._news = False
-        return self.logic.status(self.gaps)
+        if self._news or self._switches() or self.logic.switches:
+            self.look()
+            self._news, self._status = False, self.logic.status(self.gaps)
+        return self._status
 
     def tell(self, message: Message) -> None:
         if message is not self._last:

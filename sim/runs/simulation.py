@@ -5,6 +5,7 @@ from pathlib import Path
 
 from sim.facts import plant_budget
 from sim.runs.bench import BOOT_S, Bench
+from sim.runs.board import SimulatedBoard
 from sim.runs.drive import SimulatedDrive
 from sim.runs.pace import Pace
 from sim.settings import SimSettings
@@ -12,7 +13,6 @@ from sim.weather.conditions import Weather
 from sim.world.as_built import IDEAL, BuiltMount
 from sim.world.faults import Fault
 from sim.world.world import World
-from stepper.drives.link import Link
 from tracker.avoidance.keepout import KeepOut
 from tracker.avoidance.resting import RestingPlaces
 from tracker.controller import Controller
@@ -63,7 +63,8 @@ class Simulation:
         self.operator: Operator | None = None
         self._state_dir = state_dir
         self._ticks = 0
-        self.drive: SimulatedDrive | None = None
+        self._board = SimulatedBoard(self.world) if settings.has_board else None
+        self.drive: SimulatedDrive | None = self._board
         self.budget = plant_budget(settings)
         self._pace = Pace(self.world, self.budget) if fast else None
         self.model_keeper: ModelKeeper | None = None
@@ -111,19 +112,19 @@ class Simulation:
                 self.drive.advance(until_s - world.elapsed_s)
             before = world.faults.active
             world.advance_to(until_s)
-            if before or world.faults.active:
+            if before or world.faults.active or self._board:
                 self._suffer(killed="hang" in before - world.faults.active)
 
     def _suffer(self, killed: bool) -> None:
-        """The drive outlives the controller, but not the Pi. A hang ends with a kill."""
+        """The pulse process outlives the controller, but not the Pi. A hang ends with a kill."""
         if self.world.pi_dead:
-            self.drive = None
+            self.drive = self._board
         if self.drive:
             self.drive.look()
         if self.controller and (killed or self._dead):
             self.controller = self.operator = self.model_keeper = None
             if self.drive:
-                self.drive.logic.let_go()
+                self.drive.lose_controller()
 
     @property
     def _silent(self) -> bool:
@@ -140,9 +141,9 @@ class Simulation:
         now_mono_s = BOOT_S + world.elapsed_s
         if self.controller is None:
             self.drive = self.drive or SimulatedDrive(world, epoch=self._ticks)
-            hardware = self.bench.connect(
-                Link(self.drive, self.drive.logic.status(self.drive.gaps))
-            )
+            if not (drive := self.drive.connect()):
+                return
+            hardware = self.bench.connect(drive)
             self.model_keeper = ModelKeeper(world.settings, self._state_dir)
             self.controller = Controller(self.budget, hardware, now_mono_s, self.model_keeper)
             self.operator = Operator(self.controller)

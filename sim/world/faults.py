@@ -40,6 +40,8 @@ PLAIN = (
     "restart",
     "hang",
     "pulses-stop",
+    "board-dead",
+    "board-unplug",
     "wind-sensor-dead",
     "clock-untrusted",
     "disk-full",

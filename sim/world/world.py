@@ -117,11 +117,18 @@ class World:
             self._beat_s = self.elapsed_s
         self.relays[name] = on
 
+    def hold(self, on: bool) -> None:
+        """Set the board's output for the heartbeat relay, which has no timer of its own."""
+        if self.settings.board_holds_relay:
+            self._beat_s = inf if on else -inf
+
     def _note_faults(self) -> None:
         """Work out what has power, and what is wrong with the receiver."""
         active = self._noted = self.faults.active
         self._blackout = "mains-loss" in active and self.settings.switches.mains_lost is None
         self.pi_dead = self._blackout or "pi-dead" in active
+        self.board_dead = self._blackout or "board-dead" in active
+        self.board_unplugged = self.pi_dead or "board-unplug" in active
         self._supplied = not (self._blackout or "supply-loss" in active)
         self._mains = self._supplied and "mains-loss" not in active
         # An inverter that loses the mains takes no more power.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from stepper.drives.port import (
-    WAYPOINTS_MAX,
+    STAY,
     Escape,
     Gaps,
     Kind,
@@ -20,11 +20,13 @@ from stepper.drives.port import (
 VERSION = 1
 STATUS = 0x80
 FLAG, ESCAPE = b"\x7e", b"\x7d"
-# With every byte stuffed, the longest frame is shorter than this.
-BYTES_MAX = 128
-HALTED = 0x80
+# The longest frame, before its bytes are stuffed.
+BYTES_MAX = 57
+# It is added to a speed: for a halt, and for an escape that needs the flow.
+TOP_BIT = 0x80
 MOVING, FAILED = 1, 2
-STEPS_MAX = 2**31 - 1
+# The difference of two step counts must have room in 32 bits.
+STEPS_MAX = 10**9
 
 HEAD = struct.Struct("<BBB")  # version, kind, sequence number
 ORDERS = struct.Struct("<BiBiB")  # seen; for each axis its target and its speed
@@ -39,13 +41,13 @@ def encode_message(message: Message, number: int) -> bytes:
     if message.kind is not Kind.LOOK:
         fields = [message.seen]
         for target, share in message.orders:
-            fields += [_fit(target or 0), round(100 * share) | HALTED * (target is None)]
+            fields += [_fit(target or 0), round(100 * share) | TOP_BIT * (target is None)]
         body = ORDERS.pack(*fields)
     if message.kind is Kind.GUARD:
-        waypoints, fast_steps, slow_share = message.escape
-        body += SPEEDS.pack(*map(_fit, fast_steps), round(100 * slow_share))
+        waypoints, fast_steps, slow_share, needs_flow = message.escape
+        body += SPEEDS.pack(*map(_fit, fast_steps), round(100 * slow_share) | TOP_BIT * needs_flow)
         body += b"".join(WAYPOINT.pack(*map(_fit, each)) for each in waypoints)
-    return _frame(message.kind, number, body)
+    return framed(message.kind, number, body)
 
 
 def encode_status(status: Status, number: int) -> bytes:
@@ -55,27 +57,48 @@ def encode_status(status: Status, number: int) -> bytes:
     )
     gaps, *times_s = status.gaps
     times_ms = (round(1000 * each) % 2**32 for each in times_s)
-    return _frame(STATUS, number, body + STATE.pack(*status[1:5], gaps % 2**16, *times_ms))
+    return framed(STATUS, number, body + STATE.pack(*status[1:5], gaps % 2**16, *times_ms))
+
+
+class Frames:
+    """Finds the frames in a stream of bytes.
+
+    It counts those that are `damaged`, and notes the `version` of the last one that was not.
+    """
+
+    def __init__(self) -> None:
+        self.damaged, self.version = 0, VERSION
+        self._rest = b""
+
+    def feed(self, data: bytes) -> Iterator[tuple[int, int, bytes]]:
+        """The kind, the sequence number and the body of each whole frame of our version."""
+        *frames, rest = (self._rest + data).split(FLAG)
+        self._rest = rest[: 2 * BYTES_MAX + 1]
+        for stuffed in filter(None, frames):
+            frame = stuffed.replace(b"\x7d\x5e", FLAG).replace(b"\x7d\x5d", ESCAPE)
+            fits = len(stuffed) - stuffed.count(ESCAPE) == len(frame) <= BYTES_MAX
+            if not (fits and len(frame) >= HEAD.size + 2 and frame[-2:] == _checksum(frame[:-2])):
+                self.damaged += 1
+                continue
+            self.version, kind, number = HEAD.unpack_from(frame)
+            if self.version == VERSION:
+                yield kind, number, frame[HEAD.size : -2]
 
 
 class Reader:
-    """Finds the frames in a stream of bytes, and drops those that are damaged or not understood."""
+    """Finds the messages in a stream of bytes, and drops what is damaged or not understood."""
 
     def __init__(self) -> None:
-        self._rest = b""
+        self._frames = Frames()
 
     def feed(self, data: bytes) -> Iterator[tuple[int, Message | Status]]:
-        """Each whole frame, with its sequence number."""
-        *frames, rest = (self._rest + data).split(FLAG)
-        self._rest = rest[:BYTES_MAX]
-        for stuffed in frames:
-            frame = stuffed.replace(b"\x7d\x5e", FLAG).replace(b"\x7d\x5d", ESCAPE)
-            if frame[-2:] == _checksum(frame[:-2]):
-                with suppress(ValueError, struct.error):
-                    yield _decode(frame[:-2])
+        """Each whole message, with its sequence number."""
+        for kind, number, body in self._frames.feed(data):
+            with suppress(ValueError, struct.error):
+                yield number, decode_status(body) if kind == STATUS else _message(Kind(kind), body)
 
 
-def _frame(kind: int, number: int, body: bytes) -> bytes:
+def framed(kind: int, number: int, body: bytes) -> bytes:
     frame = HEAD.pack(VERSION, kind, number) + body
     frame += _checksum(frame)
     return FLAG + frame.replace(ESCAPE, b"\x7d\x5d").replace(FLAG, b"\x7d\x5e") + FLAG
@@ -89,38 +112,33 @@ def _fit(steps: int) -> int:
     return max(-STEPS_MAX, min(STEPS_MAX, steps))
 
 
-def _decode(frame: bytes) -> tuple[int, Message | Status]:
-    (version, kind, number), body = HEAD.unpack_from(frame), frame[HEAD.size :]
-    if version != VERSION:
-        raise ValueError(version)
-    return number, _status(body) if kind == STATUS else _message(Kind(kind), body)
-
-
 def _message(kind: Kind, body: bytes) -> Message:
-    if kind is Kind.LOOK:
+    if kind is Kind.LOOK and not body:
         return Message(kind)
+    if kind is Kind.LOOK or (kind is not Kind.GUARD and len(body) != ORDERS.size):
+        raise ValueError(body)
     seen, *fields = ORDERS.unpack_from(body)
     orders = tuple(
-        Order(None if speed & HALTED else target, _share(speed & ~HALTED))
+        Order(None if speed & TOP_BIT else target, _share(speed))
         for target, speed in (fields[:2], fields[2:])
     )
-    if kind is not Kind.GUARD:
-        return Message(kind, seen, orders)
-    fast_azimuth, fast_elevation, slow = SPEEDS.unpack_from(body, ORDERS.size)
-    waypoints = tuple(WAYPOINT.iter_unpack(body[ORDERS.size + SPEEDS.size :]))
-    if len(waypoints) > WAYPOINTS_MAX:
-        raise ValueError(waypoints)
-    escape = Escape(waypoints, (fast_azimuth, fast_elevation), _share(slow))
+    escape = STAY
+    if kind is Kind.GUARD:
+        *fast_steps, slow = SPEEDS.unpack_from(body, ORDERS.size)
+        waypoints = tuple(WAYPOINT.iter_unpack(body[ORDERS.size + SPEEDS.size :]))
+        escape = Escape(waypoints, tuple(fast_steps), _share(slow), bool(slow & TOP_BIT))
+    if any(abs(steps) > STEPS_MAX for each in (fields[::2], *escape.waypoints) for steps in each):
+        raise ValueError(body)
     return Message(kind, seen, orders, escape)
 
 
-def _share(percent: int) -> float:
-    if not 1 <= percent <= 100:
+def _share(speed: int) -> float:
+    if not 1 <= (percent := speed & ~TOP_BIT) <= 100:
         raise ValueError(percent)
     return percent / 100
 
 
-def _status(body: bytes) -> Status:
+def decode_status(body: bytes) -> Status:
     switches, phase, interruptions, epoch, *gaps = STATE.unpack(body[2 * REPORT.size :])
     reports = tuple(
         Report(steps, velocity, bool(flags & MOVING), "a pulse failed" if flags & FAILED else "")

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from stepper.drives.port import (
+    BOARD_SWITCHES,
     HALT,
     STAY,
-    SWITCHES,
     Escape,
     Kind,
     Message,
@@ -24,7 +24,7 @@ class AxisEnd:
     """A `Drive` that keeps its order until the link is committed."""
 
     def __init__(self, report: Report) -> None:
-        self.order, self._report = HALT, report
+        self.order, self._report, self.heard = HALT, report, True
 
     def send(self, order: Order) -> None:
         self.order, (steps, velocity, _, problem) = order, self._report
@@ -37,7 +37,10 @@ class AxisEnd:
         return self._report
 
     def take(self, report: Report) -> None:
-        self._report = report
+        self._report, self.heard = report, not report.problem
+
+    def miss(self) -> None:
+        self.heard = False
 
 
 class Link:
@@ -57,11 +60,15 @@ class Link:
         """Fetch the status. Return whether the drive has dropped its orders since the last one."""
         before, status = self.status, self._wire.ask()
         if status is None:
+            self.axes[0].miss()
+            self.axes[1].miss()
+            return False
+        if status is before and self.axes[0].heard:
             return False
         self.status = status
         self.axes[0].take(status.reports[0])
         self.axes[1].take(status.reports[1])
-        return status.interruptions != before.interruptions
+        return status.interruptions != before.interruptions or status.epoch != before.epoch
 
     def commit(self, escape: Escape | None) -> None:
         """Send the orders of both axes. An escape under way gives way only to another move."""
@@ -80,8 +87,8 @@ class Link:
         self._wire.tell(Message(Kind.STOP, self.status.interruptions, HALTS))
 
     def switch(self, name: str) -> Callable[[], bool]:
-        """One of `SWITCHES`, as at the last poll. A latched emergency stop counts as pressed."""
-        bit = 1 << SWITCHES.index(name)
+        """A switch of the drive, as at the last poll. A latched emergency stop is active."""
+        bit = 1 << BOARD_SWITCHES.index(name)
         if name == "estop":
             return lambda: self.status.switches & bit != 0 or self.status.phase is _LATCHED
         return lambda: self.status.switches & bit != 0

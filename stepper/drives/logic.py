@@ -13,7 +13,7 @@ from stepper.drives.port import HALT, STAY, Gaps, Kind, Message, Order, Phase, S
 # Just under five missed messages.
 SILENCE_S = 0.49
 ESTOP = 1
-IDLE, OBEYING, GUARDING, ESCAPING, ESCAPED, LATCHED = Phase
+IDLE, OBEYING, GUARDING, ESCAPING, ESCAPED, LATCHED, _ = Phase
 ARMED = (GUARDING, ESCAPING, ESCAPED)
 
 
@@ -82,7 +82,7 @@ class DriveLogic:
 
     def _go_on_escaping(self) -> None:
         """A waypoint is done when neither axis moves, so one at its limit holds up nothing."""
-        waypoints, fast_steps, slow_share = self._escape
+        waypoints, fast_steps, slow_share, _ = self._escape
         while self._leg < len(waypoints):
             for axis, motor in enumerate(self._motors):
                 share = self._orders[axis].speed_share

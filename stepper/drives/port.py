@@ -5,6 +5,9 @@ from typing import NamedTuple, Protocol
 
 # The switches that a drive watches itself. Each has the bit of its place here.
 SWITCHES = ("estop", "azimuth_min", "azimuth_max", "elevation_min", "elevation_max")
+# The board reads these too, and sets the bit after them when it has lost the flow.
+BOARD_SWITCHES = (*SWITCHES, "azimuth_home", "elevation_home")
+DRY = 1 << len(BOARD_SWITCHES)
 WAYPOINTS_MAX = 4
 
 
@@ -19,11 +22,13 @@ class Escape(NamedTuple):
     """The move that a drive makes by itself if the messages stop. Each pair is for the two axes.
 
     An axis makes its first `fast_steps` at the speed of its order, and the rest at `slow_share`.
+    With `needs_flow`, a drive that counts the flow meter also makes it when the flow is lost.
     """
 
     waypoints: tuple[tuple[int, int], ...] = ()
     fast_steps: tuple[int, int] = (0, 0)
     slow_share: float = 1.0
+    needs_flow: bool = False
 
 
 class Kind(IntEnum):
@@ -53,6 +58,7 @@ class Phase(IntEnum):
     ESCAPING = 3
     ESCAPED = 4
     LATCHED = 5  # The emergency stop has made it drop its escape.
+    CUT_SHORT = 6  # It lost its power during an escape, and with it its step counts.
 
 
 class Report(NamedTuple):
@@ -81,6 +87,8 @@ class Status(NamedTuple):
     interruptions: int
     epoch: int
     gaps: Gaps
+    # What the wire has to say of itself. It is not in the frames.
+    warning: str = ""
 
 
 HALT = Order(None)
@@ -91,16 +99,23 @@ class Wire(Protocol):
     """The way to a drive. Neither call may hold up the loop."""
 
     def ask(self) -> Status | None:
-        """The status, or None if there is none newer. A lost drive raises HardwareError."""
+        """The status, or None if the drive does not answer. It may raise HardwareError.
+
+        The same object as before means that nothing has changed.
+        """
 
     def tell(self, message: Message) -> None: ...
 
 
 class Drive(Protocol):
-    """One axis of a drive. Both calls return at once, and never raise."""
+    """One axis of a drive. Its calls return at once, and never raise."""
 
     def send(self, order: Order) -> None:
         """Replace the last order, even in the middle of a move."""
+
+    @property
+    def heard(self) -> bool:
+        """Whether the report is of this tick. If not, the axis may have made more steps."""
 
     def report(self) -> Report:
         """The latest state, with every order that was sent taken into account."""

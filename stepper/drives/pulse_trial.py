@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from stepper.drives.frames import STEPS_MAX
 from stepper.drives.link import Link
 from stepper.drives.port import Order
 from stepper.drives.pulse_client import PulseClient
@@ -17,7 +18,6 @@ ASKED_PULSES_S = 1e6
 USABLE_SHARE = 0.6
 RAMPS, RAMP_S = 2, (0.7, 2.0)
 POLL_S = 0.1
-FAR_STEPS = 10**9
 
 
 def usable_pulses_s(wiring: Wiring, state_dir: Path) -> float:
@@ -52,7 +52,7 @@ def _run(link: Link, seconds: float) -> tuple[list[int], float]:
     start, began_mono_s = link.status, time.monotonic()
     while (left_s := began_mono_s + seconds - time.monotonic()) > 0:
         for axis in link.axes:
-            axis.send(Order(FAR_STEPS))
+            axis.send(Order(STEPS_MAX))
         link.commit(None)
         time.sleep(min(POLL_S, left_s))
         _poll(link)

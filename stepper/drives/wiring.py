@@ -24,7 +24,8 @@ class MotorWiring(NamedTuple):
     @classmethod
     def of(cls, axis: "AxisSettings") -> "MotorWiring":
         accel_steps_s2 = axis.accel_deg_s2 * axis.steps_per_deg
-        return cls(axis.top_pulses_s, accel_steps_s2, axis.microsteps, **dict(axis.drive))
+        drive = axis.drive.model_dump(exclude={"driver"})
+        return cls(axis.top_pulses_s, accel_steps_s2, axis.microsteps, **drive)
 
 
 class SwitchWiring(NamedTuple):

@@ -14,6 +14,8 @@ AT = 5 * PER_DEG  # The step count at which the axis stands.
 
 
 class Drive:
+    heard = True
+
     def __init__(self, angle_deg=10.0, stalled=False, doubt_deg=0.0, rough_deg=0.0, **changes):
         self.orders, self.now, self.now_s = [], Report(AT, 0, False), START_S
         remembered = Remembered(angle_deg, stalled)

@@ -86,6 +86,6 @@ def test_numbers_that_are_too_large_do_not_stop_the_frames():
     ((_, message),) = read(
         encode_message(Message(Kind.MOVE, 0, (Order(2**40), Order(-(2**40)))), 0)
     )
-    assert message.orders == (Order(2**31 - 1), Order(1 - 2**31))
+    assert message.orders == (Order(10**9), Order(-(10**9)))
     gaps = Gaps(2**16 + 1, (2**32 + 2000) / 1000, 0)
     assert read(encode_status(STATUS._replace(gaps=gaps), 0))[0][1].gaps == (1, 2, 0)

@@ -102,7 +102,8 @@ class Plant:
 
     @property
     def pulse_process_id(self):
-        return self.rig.header.owner_of(self.world.settings.elevation.drive.step_pin)
+        pin = self.world.settings.elevation.drive.step_pin
+        return pin and self.rig.header.owner_of(pin)
 
     def end_pulses(self):
         if process_id := self.pulse_process_id:

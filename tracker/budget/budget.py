@@ -114,9 +114,10 @@ class Budget:
         settings, lines = self.settings, []
         for name, axis in (("azimuth", settings.azimuth), ("elevation", settings.elevation)):
             if axis.top_pulses_s > axis.drive.pulses_max_s:
+                why = "the board" if settings.has_board else f"pulse_us = {axis.drive.pulse_us:g}"
                 lines.append(
-                    f"The {name} axis needs {axis.top_pulses_s:,.0f} pulses a second, but pulse_us "
-                    f"= {axis.drive.pulse_us:g} allows only {axis.drive.pulses_max_s:,.0f}."
+                    f"The {name} axis needs {axis.top_pulses_s:,.0f} pulses a second, but {why} "
+                    f"allows only {axis.drive.pulses_max_s:,.0f}."
                 )
         if settings.tracking.off_sun_deg < settings.receiver.dark_deg:
             lines.append(
@@ -139,10 +140,12 @@ class Budget:
 
     @property
     def pulses_s(self) -> float:
-        """The most that both axes together can be sent. One process takes turns between them."""
+        """The most that both axes together can be sent. The pulse process takes turns."""
         slowest = min(
             self.settings.azimuth.drive.pulses_max_s, self.settings.elevation.drive.pulses_max_s
         )
+        if self.settings.has_board:
+            return 2 * slowest
         return min(slowest, self.measured.pulses_s or ASSUMED_PULSES_S)
 
     @property
@@ -171,7 +174,7 @@ class Budget:
         axis = self.settings.elevation.model_copy(update={"speed_deg_s": self.speed_deg_s})
         # What is lost for want of pulses shows in the measured ramps too, so it counts only once.
         with_gaps_s = self.settings.elevation.travel_time_s(max(0.0, angle_deg))
-        with_gaps_s /= 1 - self.measured.lost_share
+        with_gaps_s /= 1 - (0.0 if self.settings.has_board else self.measured.lost_share)
         return max(axis.travel_time_s(max(0.0, angle_deg)), with_gaps_s)
 
     def _flow_notice_s(self, pump_lag_s: float) -> float:

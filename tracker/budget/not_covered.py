@@ -32,6 +32,17 @@ def not_covered(budget: Budget) -> list[Gap]:
     return [*gaps, *_lost_mains(budget), *unseen(budget)]
 
 
+def about_the_board(settings: Settings) -> str:
+    """What the board covers, or "" for a plant without one."""
+    if not settings.has_board:
+        return ""
+    flow = " It does so too if the flow stops." if settings.board_counts_flow else ""
+    return (
+        "The board turns the dish away by itself if the Pi dies or the USB cable is pulled. For "
+        f"that, it needs a supply of its own.{flow}"
+    )
+
+
 def _lit_s(settings: Settings) -> float:
     """How long the sun can shine on a dish that stands still."""
     receiver = settings.receiver
@@ -77,6 +88,14 @@ def _immobile(settings: Settings) -> Iterator[Gap]:
         "If both motor drivers lose their power or their pulses, the light stays on until the sun "
         f"has moved away, and only the pump protects the cells. {shutter} would cover this.",
     )
+    if settings.has_board:
+        yield Gap(
+            ("board-dead",),
+            False,
+            "If the board dies or loses its power, nothing can turn the dish. The light stays on "
+            f"until the sun has moved away, and only the pump protects the cells. {shutter} would "
+            "cover this.",
+        )
     if _needs_the_elevation(settings):
         yield Gap(
             ("jam-elevation", "driver-alarm", "dir-wire"),
@@ -91,6 +110,7 @@ def _burnt_shutter(budget: Budget) -> Iterator[Gap]:
         return
     stands_s, slowed_s = budget.reaction.stands_s, budget.reaction.turn_s / min(SLOWER.values())
     faults = ["estop", "pi-dead", "restart", "hang"]
+    faults += ["board-dead", "board-unplug"] if budget.settings.has_board else []
     if stands_s < slowed_s + NOTICE_S + 2 * ONE_AXIS_S:
         faults += ONE_AXIS_FAULTS
     if stands_s < slowed_s + NOTICE_S:

@@ -8,12 +8,10 @@ from pathlib import Path
 
 from safety.device_settings import Outputs
 from safety.readings import Sensor
-from stepper.drives.link import AxisEnd, Link
-from stepper.drives.port import SWITCHES
-from stepper.drives.pulse_client import PulseClient
-from stepper.drives.wiring import MotorWiring, SwitchWiring, Wiring
+from stepper.drives.link import AxisEnd
 from stepper.settings import AxisSettings
 from tracker.devices.clock import SystemClock
+from tracker.devices.drives import open_drive
 from tracker.devices.pins import Pins
 from tracker.devices.rtc import BatteryClocks, sysfs_roots
 from tracker.devices.sensors import SensorSet
@@ -56,18 +54,19 @@ def open_devices(
         stack.callback(_close, "the state file", store.close)
         worker = Worker()
         stack.callback(_close, "the background worker", worker.close)
-        sensors = SensorSet(pins, settings.buses)
+        pulses = stack.enter_context(ExitStack())
+        drive = pulses.enter_context(open_drive(settings, state_dir))
+        link = drive.link
+        sensors = SensorSet(pins, settings.buses, drive.pulses)
         stack.callback(_close, "the sensors", sensors.close)
-        pulses = PulseClient(wiring_of(settings), state_dir)
         stack.callback(_close, "the pulses", pulses.close)
-        link = Link(pulses, pulses.status)
 
-        def axis(name: str, config: AxisSettings, drive: AxisEnd) -> AxisHardware:
+        def axis(name: str, config: AxisSettings, end: AxisEnd) -> AxisHardware:
             def every_s() -> float:
                 # The loop takes one sample a tick, and its age matters only while the shaft turns.
-                return period_s("encoder") if drive.report().moving else TICK_S
+                return period_s("encoder") if end.report().moving else TICK_S
 
-            return AxisHardware(drive, sensors.open(f"{name}.encoder", config.encoder, every_s))
+            return AxisHardware(end, sensors.open(f"{name}.encoder", config.encoder, every_s))
 
         azimuth = axis("azimuth", settings.azimuth, link.axes[0])
         elevation = axis("elevation", settings.elevation, link.axes[1])
@@ -83,12 +82,12 @@ def open_devices(
             **by_quantity(measuring),
             switches={
                 name: link.switch(name)
-                if name in SWITCHES
+                if name in drive.switches
                 else pins.switch(f"switches.{name}", config)
                 for name, config in settings.switches
                 if config is not None
             },
-            outputs=outputs,
+            outputs=outputs | drive.outputs,
             clock=SystemClock(rtcs_utc_s=rtcs.utc_s),
             store=store,
             background=worker.submit,
@@ -98,20 +97,12 @@ def open_devices(
         yield hardware, measuring
 
 
-def wiring_of(settings: Settings) -> Wiring:
-    fitted = [(name, each) for name, each in settings.switches if each and name in SWITCHES]
-    return Wiring(
-        (MotorWiring.of(settings.azimuth), MotorWiring.of(settings.elevation)),
-        tuple(SwitchWiring(name, each.pin, each.pull, each.active) for name, each in fitted),
-    )
-
-
 def _claim_outputs(pins: Pins, settings: Outputs) -> dict[str, Callable[[bool], None]]:
     """Cooling comes first and on: the last run may have died with the sun on the cells."""
     return {
         name: pins.output(f"outputs.{name}", config, on=name in COOLING)
         for name, config in sorted(settings, key=lambda item: item[0] not in COOLING)
-        if config is not None
+        if config and config.pin
     }
 
 

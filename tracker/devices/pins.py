@@ -14,18 +14,18 @@ class Pins(Header):
 
     def output(self, key: str, settings: OutputSettings, *, on: bool) -> Callable[[bool], None]:
         active_high = settings.active == "high"
-        self.claim_output(key, settings.pin, on == active_high)
-        return lambda active: self.write(settings.pin, active == active_high)
+        self.claim_output(key, settings.pi_pin, on == active_high)
+        return lambda active: self.write(settings.pi_pin, active == active_high)
 
     def switch(self, key: str, settings: SwitchSettings) -> Callable[[], bool]:
         """A switch that cannot be read counts as active."""
-        self.claim_input(key, settings.pin, settings.pull)
+        self.claim_input(key, settings.pi_pin, settings.pull)
         failing = False
 
         def is_active() -> bool:
             nonlocal failing
             try:
-                high = self.is_high(settings.pin)
+                high = self.is_high(settings.pi_pin)
             except Exception as error:  # lgpio's errors have no narrower base.
                 if not failing:
                     log.error("Cannot read %s, so it counts as active: %s", key, error)

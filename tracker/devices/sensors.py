@@ -8,7 +8,7 @@ from functools import partial
 
 from serial import Serial
 
-from safety.device import Device
+from safety.device import Device, Pulses
 from safety.readings import Sensor
 from tracker.devices.pins import Pins
 from tracker.devices.polling import Poller
@@ -24,8 +24,10 @@ STAGGER_S = 0.007
 class SensorSet:
     """The open devices. Those that share a wire share a reader. Open them all, then `start`."""
 
-    def __init__(self, pins: Pins, buses: Mapping[str, BusSettings]) -> None:
-        self._pins = pins
+    def __init__(
+        self, pins: Pins, buses: Mapping[str, BusSettings], pulses: Callable[[], Pulses | None]
+    ) -> None:
+        self._pins, self._pulses = pins, pulses
         self._pollers: dict[str, Poller] = {}
         self._lines = {name: SerialLine(bus, name) for name, bus in buses.items()}
         self._on_close = ExitStack()
@@ -39,7 +41,7 @@ class SensorSet:
                 self._pollers[wire] = Poller(wire, phase_s=len(self._pollers) * STAGGER_S)
             return self._pollers[wire].add(read, period_s, box)
 
-        return device.open(_Ports(key, self._pins, self._lines, poll, self._on_close))
+        return device.open(_Ports(key, self._pins, self._lines, poll, self._on_close, self._pulses))
 
     def start(self) -> None:
         for poller in self._pollers.values():
@@ -63,6 +65,7 @@ class _Ports:
     lines: Mapping[str, SerialLine]
     add_read: Callable[[Callable[[], float], Hashable], Sensor]
     on_close: ExitStack
+    pulses: Callable[[], Pulses | None]
 
     def level(self, pin: int, pull: str) -> Callable[[], bool]:
         self.pins.claim_input(self.key, pin, pull)
@@ -72,6 +75,9 @@ class _Ports:
         self.pins.claim_input(self.key, pin, pull)
         self.pins.watch(self.key, pin, on_edge)
         self.on_close.callback(self.pins.unwatch, pin)
+
+    def board_pulses(self) -> Pulses | None:
+        return self.pulses()
 
     def poll(self, read: Callable[[], float]) -> Sensor:
         return self.add_read(read, self.key)

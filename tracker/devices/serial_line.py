@@ -4,19 +4,14 @@ import termios
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from errno import EACCES, EAGAIN, ENOENT
 
 import serial
 
+from safety.serial_errors import why_not_opened
 from tracker.devices.echo_port import EchoPort
 from tracker.settings.tables import BusSettings
 
 _PARITIES = {"none": serial.PARITY_NONE, "even": serial.PARITY_EVEN, "odd": serial.PARITY_ODD}
-_ADVICE: dict[int | None, str] = {
-    ENOENT: "it does not exist; check the adapter and the port's name",
-    EACCES: "permission denied; add this user to the group dialout",
-    EAGAIN: "another program is using it",
-}
 
 
 class SerialLine:
@@ -60,8 +55,7 @@ class SerialLine:
                 exclusive=True,
             )
         except (OSError, termios.error, ValueError) as error:
-            why = _ADVICE.get(getattr(error, "errno", None), str(error))
-            raise OSError(f"cannot open {settings.port}: {why}") from error
+            raise OSError(f"cannot open {settings.port}: {why_not_opened(error)}") from error
         port.echoes, port.bus = settings.echo, self._name
         return port
 

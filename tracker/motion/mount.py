@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from safety.causes import Findings
-from stepper.position import Remembered, Turn
+from stepper.position import UNCOUNTED, Remembered, Turn
 from tracker.avoidance.keepout import KeepOut, Room
 from tracker.avoidance.navigator import Navigator, arrived
 from tracker.motion.counts import caught_up
@@ -131,10 +131,13 @@ class Mount:
 
     def to_remember(self) -> dict[str, Any]:
         """The mount's fields of `Memory`."""
+        counted = (self.link.status.epoch, *(each.axis.report.steps for each in self.axes))
+        # Such an angle has moved on from the last count, so a restart must not add the steps again.
+        uncounted = any(each.position.state is UNCOUNTED for each in self.axes)
         return {
             "azimuth_deg": self.azimuth.position.worth_keeping_deg,
             "elevation_deg": self.elevation.position.worth_keeping_deg,
-            "counted": (self.link.status.epoch, *(each.axis.report.steps for each in self.axes)),
+            "counted": None if uncounted else counted,
             "stalled": tuple(each.name for each in self.axes if each.condition.stalled),
             "slipped_deg": {
                 each.name: each.position.slipped_deg
@@ -168,7 +171,10 @@ class Mount:
     def read(self, now_mono_s: float, found: Findings) -> bool:
         """Return whether the drive has dropped its orders, as it does when it escapes."""
         azimuth, elevation = self.axes
-        interrupted = self.link.poll()
+        epoch, interrupted = self.link.status.epoch, self.link.poll()
+        if interrupted and self.link.status.epoch != epoch:
+            azimuth.axis.recount()
+            elevation.axis.recount()
         azimuth.read(now_mono_s, found)
         elevation.read(now_mono_s, found)
         self.pose = Pose(azimuth.position.likely_deg, elevation.position.likely_deg)

@@ -35,12 +35,12 @@ def free_pins(values: Mapping[str, object], devices: Devices) -> list[int]:
 
 def _uses(values: Mapping[str, object], devices: Devices) -> Iterator[tuple[object, str]]:
     """Each pin with its user. The buses come first, because their pins cannot be moved."""
-    own = {key: pin for key, pin in values.items() if key.endswith((".pin", "_pin"))}
+    own = {key: pin for key, pin in values.items() if pin and key.endswith((".pin", "_pin"))}
     shared = {
         (pin, "the Pi's own serial port"): key
         for key, port in values.items()
         for pin in UART_PINS
-        if key.startswith("buses.") and key.endswith(".port") and port in UART_PORTS
+        if key.startswith(("buses.", "board.")) and key.endswith(".port") and port in UART_PORTS
     }
     for key, device in devices.items():
         for setting, pin, bus in device.pins():

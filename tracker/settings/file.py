@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from tracker.settings.board import without_replaced_pins
 from tracker.settings.defaults import fitted_defaults
 from tracker.settings.errors import NOT_SHOWN, SECRET, SettingsError, explain, show
 from tracker.settings.pace import with_patient_limits
@@ -46,7 +47,8 @@ def profile_table(model: type[Settings], table: Mapping[str, Any]) -> Table:
 def from_table(model: type[AnySettings], table: Mapping[str, Any]) -> AnySettings:
     """The settings of the profile that `table` names, with the rest of `table` on top."""
     table = _with_plain_profile(table)
-    merged = overlay(without_unfit_timeouts(profile_table(model, table), table), table)
+    profile = without_unfit_timeouts(profile_table(model, table), table)
+    merged = overlay(without_replaced_pins(profile, table), table)
     for key, value in fitted_defaults(merged, table).items():
         section, name = key.split(".")
         merged = overlay(merged, {section: {name: value}})

@@ -5,8 +5,10 @@ import re
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 
+from safety.sensors.board_meter import BoardMeterSettings
 from safety.sensors.pulse import PulseSettings
 from stepper.settings import AxisSettings
+from tracker.settings.board import SWITCH_PINS
 from tracker.settings.tables import Settings
 from tracker.sky.geometry import SUN_DECLINATION_MAX_DEG
 from tracker.sky.site import Site
@@ -23,6 +25,7 @@ def likely_mistakes(settings: Settings) -> list[str]:
         *_travel_faces_away(settings),
         *_zone_is_elsewhere(settings.site),
         *_ports_may_swap(settings),
+        *_pins_are_not_used(settings),
         *_park_is_out_of_reach(settings),
         *_meter_is_upside_down(settings),
     ]
@@ -67,11 +70,21 @@ def _zone_is_elsewhere(site: Site) -> Iterator[str]:
 
 
 def _ports_may_swap(settings: Settings) -> Iterator[str]:
-    for name, bus in settings.buses.items():
-        if re.fullmatch(r"/dev/tty(USB|ACM)\d+", bus.port):
+    ports = {f"buses.{name}": bus.port for name, bus in settings.buses.items()}
+    for key, port in (ports | {"board": settings.board.port}).items():
+        if re.fullmatch(r"/dev/tty(USB|ACM)\d+", port):
             yield (
-                f'buses.{name}.port = "{bus.port}" can get another number when the adapter is '
+                f'{key}.port = "{port}" can get another number when the adapter is '
                 "plugged in again, or at the next boot. Use its link in /dev/serial/by-id instead."
+            )
+
+
+def _pins_are_not_used(settings: Settings) -> Iterator[str]:
+    for name, board_pin in SWITCH_PINS.items() if settings.has_board else ():
+        if (switch := getattr(settings.switches, name)) and switch.pin:
+            yield (
+                f"switches.{name}.pin = {switch.pin} is not used, because the board reads this "
+                f"switch. Wire it to pin {board_pin} of the board, and leave the key out."
             )
 
 
@@ -86,7 +99,8 @@ def _park_is_out_of_reach(settings: Settings) -> Iterator[str]:
 
 def _meter_is_upside_down(settings: Settings) -> Iterator[str]:
     meter, flow_l_min = settings.sensors.flow, settings.limits.flow_nominal_l_min
-    if isinstance(meter, PulseSettings) and meter.per_hz > max(1, flow_l_min / METER_MIN_HZ):
+    pulsed = PulseSettings, BoardMeterSettings
+    if isinstance(meter, pulsed) and meter.per_hz > max(1, flow_l_min / METER_MIN_HZ):
         yield (
             f"sensors.flow.per_hz = {meter.per_hz:g} means only {flow_l_min / meter.per_hz:.2g} "
             f"pulses a second at the normal flow. If the meter's label says F = {meter.per_hz:g} "

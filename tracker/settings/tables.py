@@ -9,6 +9,7 @@ from safety.device import Device
 from safety.device_settings import Outputs, Sensors, Switches
 from safety.modbus import ModbusRegister
 from safety.section import Section
+from safety.sensors.board_meter import BoardMeterSettings
 from safety.settings import (
     ClockSettings,
     FrostSettings,
@@ -17,7 +18,8 @@ from safety.settings import (
     RecoverySettings,
     ShutterSettings,
 )
-from stepper.settings import AxisSettings
+from stepper.settings import AxisSettings, BoardSettings
+from tracker.settings.board import misplaced
 from tracker.settings.conflicts import bus_conflict, pin_conflict, source_conflict
 from tracker.settings.fitted import fitted_sensors
 from tracker.settings.guiding import GuidingSettings
@@ -128,6 +130,7 @@ class Settings(Section):
     limits: LimitSettings
     azimuth: AxisSettings
     elevation: AxisSettings
+    board: BoardSettings = BoardSettings()
     buses: dict[str, BusSettings]
     sensors: Sensors
     switches: Switches = Switches()
@@ -145,6 +148,18 @@ class Settings(Section):
         return {}
 
     @property
+    def has_board(self) -> bool:
+        return self.azimuth.drive.driver == "board"
+
+    @property
+    def board_counts_flow(self) -> bool:
+        return isinstance(self.sensors.flow, BoardMeterSettings)
+
+    @property
+    def board_holds_relay(self) -> bool:
+        return self.outputs.heartbeat is not None and self.outputs.heartbeat.pin is None
+
+    @property
     def devices(self) -> dict[str, Device]:
         """Every encoder and sensor, by its key."""
         return {
@@ -152,6 +167,16 @@ class Settings(Section):
             "elevation.encoder": self.elevation.encoder,
             **{each.key: each.settings for each in fitted_sensors(self.sensors)},
         }
+
+    @model_validator(mode="after")
+    def _each_part_has_its_place(self) -> Self:
+        drives = {"azimuth": self.azimuth.drive, "elevation": self.elevation.drive}
+        if lines := list(misplaced(drives, self.sensors, self.switches, self.outputs)):
+            raise ValueError("\n".join(lines))
+        for name, bus in self.buses.items():
+            if self.has_board and bus.port == self.board.port:
+                raise ValueError(f'board.port = "{bus.port}": that is also buses.{name}.port')
+        return self
 
     @model_validator(mode="after")
     def _devices_do_not_collide(self) -> Self:

@@ -28,7 +28,7 @@ def judge(seed, profile):
         print(
             f"VIOLATION, seed {seed} ({its_profile} {'+'.join(faults)}): {rule}: {seen}", flush=True
         )
-    return verdict, drawn, scenario.refused, causes
+    return verdict, drawn, scenario.refused, causes, scenario.settings.has_board
 
 
 def describe(scenario):
@@ -72,13 +72,15 @@ def replay(seed, profile):
 
 
 def campaign(seeds, profile, pool):
-    verdicts, drawn, refused, causes = zip(
+    verdicts, drawn, refused, causes, boards = zip(
         *pool.map(partial(judge, profile=profile), seeds, chunksize=5), strict=True
     )
     hours = sum(verdict.simulated_s for verdict in verdicts) / 3600
     print(
         f"{len(verdicts)} runs, {hours:.0f} simulated hours; {dict(Counter(p for p, _ in drawn))}"
     )
+    own = Counter(name for _, faults in drawn for name in faults if name.startswith("board-"))
+    print(f"Plants with the board: {sum(boards)}; its own faults: {dict(own)}")
     print(f"Plants that check refused, and that were drawn again: {sum(refused)}")
     print(f"Runs with one fault: {sum(len(faults) == 1 for _, faults in drawn)}")
     print(f"Runs struck in steady light: {sum(verdict.struck_lit for verdict in verdicts)}")

@@ -21,6 +21,7 @@ AXIS_FAULTS = {
     "motor-supply",
     "supply-loss",
     "pulses-stop",
+    "board-dead",
 }
 # These make an escape slower, or start it from a wrong idea of where the sun is.
 SLOWING = {
@@ -64,13 +65,18 @@ def notice_s(fault, settings, promised):
         # The sun must first move by a step.
         "pulses-stop": 12,
         # The drive's reflex.
-        "restart": 0.1,
+        "restart": 0.6 if settings.has_board else 0.1,
         "hang": 0.6,
+        # A board that has never been reached holds no escape.
+        "board-unplug": 0.6 if fault.start_s > 1 else math.inf,
+        "board-dead": 1.2,
     }
     if shutter:
         table["estop"] = 0.2
     if shutter and settings.outputs.heartbeat:
         table["pi-dead"] = 2.2
+    if settings.has_board and fault.start_s > 1:
+        table["pi-dead"] = 0.6
     return table.get(fault.name, math.inf)
 
 

@@ -17,6 +17,7 @@ MASS_KEYS = {"nipc": "block_j_k", "dish": "plate_j_k"}
 # The plants that burn quickly, and those of builders, get most of the runs.
 PROFILES = (*["nipc"] * 5, *["dish"] * 4, "linear", "microchannel", *[CUSTOM] * 6)
 SYSTEMS = {"nipc": [TOWER], "dish": [BOX, EXCHANGER]}
+BOARD_SHARE = 0.25
 DEVICE_TABLES = ("azimuth", "elevation", "buses", "sensors", "switches", "outputs")
 
 
@@ -32,11 +33,15 @@ def accepted_plant(random, profile=None):
     }
     systems = SYSTEMS.get(profile, [])
     chosen = {each.key: each.name for each in systems if random.random() < 0.15}
+    has_board = random.random() < BOARD_SHARE
     for refused in range(5000):
         base = _own_plant(random) if profile == CUSTOM else {"plant": chosen}
         try:
             stock = settings_with(profile, site=site, **base)
-            settings = settings_with(profile, site=site, **overlay(base, _tables(random, stock)))
+            tables = overlay(base, _tables(random, stock))
+            if has_board:
+                _board(random, stock, tables)
+            settings = settings_with(profile, site=site, **tables)
         except SettingsError:
             continue
         if not ((budget := plant_budget(settings)).objections or any(why_too_slow(settings))):
@@ -167,6 +172,18 @@ def _shutter(random, stock, tables):
     tables["shutter"] = {"close_s": random.choice([0.2, 0.5, 1, 3])}
     if random.random() < 0.4:
         tables["shutter"]["stands_s"] = random.choice([5, 20, 60])
+
+
+def _board(random, stock, tables):
+    for name in ("azimuth", "elevation"):
+        tables[name] = {**tables.get(name, {}), "drive": {"driver": "board"}}
+    meter = {"driver": "pulse", "per_hz": stock.sensors.flow.per_hz}
+    meter |= tables["sensors"].get("flow", {})
+    if meter["driver"] == "pulse" and random.random() < 0.5:
+        tables["sensors"]["flow"] = {"driver": "board", "per_hz": meter["per_hz"]}
+    # Most owners let the board hold the relay, and some keep their timer relay.
+    if tables["outputs"].get("heartbeat") is not False:
+        tables["outputs"]["heartbeat"] = {"pin": 18} if random.random() < 0.2 else {}
 
 
 # Each change, and the share of the draws that have it.

@@ -185,8 +185,8 @@ class Referee:
             self.report("within the travel", axes)
         self._latched |= "estop" in active
         self._watch_stop("estop" in active or self._stop_holds)
-        # People come before cells, and a dead Pi moves nothing.
-        if self._latched or world.pi_dead:
+        # People come before cells, and without a board a dead Pi moves nothing.
+        if self._latched or (world.pi_dead and (world.board_dead or not self.settings.has_board)):
             self._held_s = now_s
         self._watch_heat(now_s)
         due = self._darkness_due(now_s) if active or self._due else []

@@ -115,7 +115,9 @@ def _command(random):
 
 
 def _fault(random, settings, start_s):
-    name = random.choice([name for name in NAMES if name not in _not_fitted(settings)])
+    names = [name for name in NAMES if name not in _not_fitted(settings)]
+    # What the board is for, and its own faults, come in a third of its draws.
+    name = random.choice(names + ["board-dead", "board-unplug", "pi-dead"] * 6 * settings.has_board)
     # One in twenty-five lasts long enough for the sun to reach a dish that stands still.
     low_s, high_s = random.choices([(0.2, 3), (5, 60), (100, 400), (2000, 4000)], [4, 10, 10, 1])[0]
     fault = Fault(name, start_s, random.uniform(low_s, high_s))
@@ -156,4 +158,6 @@ def _not_fitted(settings):
     absent = [name for name, sensor in needs.items() if not getattr(settings.sensors, sensor)]
     if not settings.switches.azimuth_max:
         absent.append("limit-switch")
+    if not settings.has_board:
+        absent += ["board-dead", "board-unplug"]
     return absent if settings.shutter else [*absent, "shutter-stuck"]

@@ -24,7 +24,7 @@ class Wire:
         self._conversion_s, self._lost, self._paused = conversion_s, lost, paused
         monkeypatch.setattr(sensors, "Poller", partial(Poller, monotonic=lambda: self.now_s))
         monkeypatch.setattr(Ds18b20Settings, "read", lambda _: self._convert())
-        settings, opened = from_table(Config, small_dish()), sensors.SensorSet(None, {})
+        settings, opened = from_table(Config, small_dish()), sensors.SensorSet(None, {}, None)
         self._watched = [
             (
                 opened.open(key, settings.devices[key], partial(period_s, "cell_temp")),

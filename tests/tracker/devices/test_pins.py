@@ -18,7 +18,8 @@ from stepper.drives.step_dir import StepDir
 from stepper.drives.wiring import MotorWiring
 from tests.tracker.devices.support import axis_settings, profile, settings_in
 from tests.waiting import until
-from tracker.devices.hardware import open_hardware, wiring_of
+from tracker.devices.drives import wiring_of
+from tracker.devices.hardware import open_hardware
 from tracker.devices.pins import Pins
 from tracker.devices.sensors import SensorSet
 
