@@ -10,7 +10,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test rules mutate lint format docs campaign summer pause-test kill-test tutorial
 .PHONY: install-test vm-test systemd-analyze bench accuracy days chromium constraints clean
-.PHONY: conduction evidence system-tools mitsuba mosquitto home-assistant home-assistant-constraints
+.PHONY: conduction evidence system-tools mitsuba mosquitto avr-tools home-assistant home-assistant-constraints
 
 run: .venv/run.stamp  ## Start the demo; options go in ARGS="--port 8081"
 	$(BIN)/sunward demo $(ARGS)
@@ -21,7 +21,7 @@ test:  ## Everything that CI runs
 
 # One after the other, because apt allows only one user at a time.
 system-tools:
-	$(MAKE) --jobs 1 build/tools/promtool build/tools/nginx systemd-analyze chromium mosquitto
+	$(MAKE) --jobs 1 build/tools/promtool build/tools/nginx systemd-analyze chromium mosquitto avr-tools
 
 # Alone and with no plugins: other tests cannot lend coverage, and are not slowed by measuring it.
 rules: .venv/dev.stamp  ## The direct tests of the gated code, which must take every branch
@@ -107,6 +107,13 @@ mosquitto:
 	@command -v mosquitto >/dev/null || [ -x /usr/sbin/mosquitto ] || \
 		[ "$$(id -u)" != 0 ] || { apt-get update -qq; DEBIAN_FRONTEND=noninteractive \
 		apt-get install -qq --no-install-recommends mosquitto; } || true
+
+# The board's compiler, emulator and bootloader. Without them its tests are skipped, or fail if CI=true.
+AVR_TOOLS := gcc-avr avr-libc avrdude libsimavr-dev arduino-core-avr
+avr-tools:
+	@dpkg --status $(AVR_TOOLS) >/dev/null 2>&1 || \
+		[ "$$(id -u)" != 0 ] || { apt-get update -qq; DEBIAN_FRONTEND=noninteractive \
+		apt-get install -qq --no-install-recommends gcc $(AVR_TOOLS); } || true
 
 home-assistant: .venv/dev.stamp build/home-assistant/stamp mosquitto  ## A real one finds the dish
 	$(BIN)/python -m tests.long_runs.home_assistant build/home-assistant/bin/python

@@ -64,6 +64,8 @@ spec = importlib.util.find_spec(sys.argv[1])
 print(spec.origin) if spec else sys.exit(1)' "$1"
 }
 
+uses_board() { grep -Eqs "^[^#]*driver *= *[\"']board[\"']" "$SETTINGS"; }
+
 install_os_packages() {
     local missing=()
     [[ $(getconf LONG_BIT) == 64 ]] || fail "This needs the 64-bit Raspberry Pi OS."
@@ -71,6 +73,10 @@ install_os_packages() {
         fail "This needs Python 3.11 or later, as in Raspberry Pi OS Bookworm and Trixie."
     os_module ensurepip >/dev/null || missing+=(python3-venv)
     os_module _lgpio >/dev/null || missing+=(python3-lgpio)
+    # For `sunward flash`.
+    if uses_board && ! { command -v avr-gcc && command -v avrdude; } >/dev/null; then
+        missing+=(gcc-avr avr-libc avrdude)
+    fi
     if ((${#missing[@]})); then
         { apt-get update && apt-get install -y --no-install-recommends "${missing[@]}"; } ||
             fail "Could not install ${missing[*]}. Is this Raspberry Pi OS, with a network?"
@@ -235,6 +241,8 @@ prepare_release() {
     unfinished=""
 }
 
+firmware_of() { cat "$1"/lib/*/site-packages/stepper/firmware/*.[ch] 2>/dev/null | sha256sum; }
+
 install_or_upgrade() {
     local new old="" other running=false
     install_os_packages
@@ -269,6 +277,9 @@ install_or_upgrade() {
         say "Installed. The service was not running, and has not been started."
     else
         say "Installed. Nothing runs yet: cover the mirrors, and follow docs/commissioning.md."
+    fi
+    if uses_board && [[ $(firmware_of "$new") != "$(firmware_of "$old")" ]]; then
+        say "This version has new firmware for the board. Flash it as docs/board.md says."
     fi
 }
 

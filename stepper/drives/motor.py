@@ -17,7 +17,7 @@ START_SHARE = 0.4
 
 
 class Motor:
-    """A `Drive` that turns orders into steps. `pulse` takes a signed number of them."""
+    """One axis of a drive, which turns orders into steps. `pulse` takes a signed number of them."""
 
     def __init__(self, wiring: MotorWiring, pulse: Callable[[int], None], steps: int = 0) -> None:
         self.limit_steps_s = self._top_steps_s = wiring.top_steps_s

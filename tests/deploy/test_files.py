@@ -81,8 +81,9 @@ def test_the_port_rules_name_the_profiles_buses():
     names = re.findall(
         r'SUNWARD_BUS}="(\w+)"', (ROOT / "deploy/70-sunward-ports.rules").read_text()
     )
-    buses = from_table(Config, {"profile": "nipc"}).buses
-    assert {f"/dev/sunward-{name}" for name in names} == {bus.port for bus in buses.values()}
+    settings = from_table(Config, {"profile": "nipc"})
+    ports = {each.port for each in (*settings.buses.values(), settings.board)}
+    assert {f"/dev/sunward-{name}" for name in names} == ports
 
 
 def test_the_example_is_the_profile_at_another_site_with_tracking_off(sunward):

@@ -39,6 +39,7 @@ class Shaft:
         self.faults, self.slip_deg, self.drags_above_deg_s = set(), 0.0, 2.0
         self.now_s, self.fastest_deg_s = START_S, 0.0
         self.motor = Motor(MotorWiring.of(settings(**changes)), self._step)
+        self.motor.heard = True
         self.axis = Axis(settings(**changes), self.motor, START_S, Remembered(angle_deg))
         self.run(1)
 

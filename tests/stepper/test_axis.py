@@ -210,3 +210,14 @@ def test_it_knows_how_far_its_order_still_goes():
     assert axis.steps_to_go == 0
     axis.go(8)
     assert axis.steps_to_go == -2 * PER_DEG
+
+
+def test_an_axis_follows_its_encoder_while_its_drive_is_not_heard_and_takes_a_new_count():
+    drive = Drive().tick(10, times=3)
+    drive.heard = False
+    for tenths in range(100, 131):
+        drive.tick(tenths / 10)
+    drive.heard, drive.now = True, Report(-AT, 0, False)
+    drive.axis.recount()
+    position = drive.tick(13, times=5).axis.position
+    assert (position.state, position.angle_deg) == ("agreed", pytest.approx(13))

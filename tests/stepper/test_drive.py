@@ -219,3 +219,14 @@ def test_every_waypoint_of_a_long_escape_is_passed_once():
 def test_not_one_step_goes_towards_an_open_limit_switch():
     bench = Bench().run(DT_S, "azimuth_max", "elevation_min").order(1, -1)
     assert not any(motor.report().moving for motor in bench.motors)
+
+
+def test_the_link_says_whether_the_drive_was_heard_and_whether_it_counts_anew():
+    bench = Bench()
+    link, status = bench.link, bench.link.status
+    failed = status._replace(reports=(Report(0, 0, False, "lost"), status.reports[1]))
+    seen = []
+    for answer in (status, None, status, failed, status._replace(epoch=5)):
+        bench.ask = lambda answer=answer: answer
+        seen.append((link.poll(), *(axis.heard for axis in link.axes)))
+    assert seen == [(0, 1, 1), (0, 0, 0), (0, 1, 1), (0, 0, 1), (1, 1, 1)]

@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from stepper.drives.frames import Reader, encode_message, encode_status
+from stepper.drives.frames import Frames, Reader, encode_message, encode_status
 from stepper.drives.port import HALT, Escape, Gaps, Kind, Message, Order, Phase, Report, Status
 
 GUARD = Message(Kind.GUARD, 3, (Order(-2, 0.45), HALT), Escape(((0x7E, 0x7D),), (5, 6), 0.2))
@@ -49,8 +49,8 @@ def test_version_1_stays_as_it_is(encode, content, text):
 
 
 def test_the_longest_frame_is_short_and_arrives_byte_by_byte():
-    escape = Escape(((0x7E7E7E7E, 0x7D7D7D7D),) * 4, (0x7E7E7E7E,) * 2, 0.01)
-    message = Message(Kind.GUARD, 0x7E, (Order(0x7E7E7E7E), Order(0x7D5E7D5D)), escape)
+    escape = Escape(((0x7E7E7E, 0x7D7D7D),) * 4, (0x7E7E7E,) * 2, 0.01, True)
+    message = Message(Kind.GUARD, 0x7E, (Order(0x7E7E7E), Order(0x7D5E7D)), escape)
     data, reader = encode_message(message, 0x7D), Reader()
     assert len(data) < 128
     assert [each for byte in data * 2 for each in reader.feed(bytes([byte]))] == [
@@ -74,6 +74,10 @@ def test_no_flipped_bit_and_no_noise_gives_a_message_or_costs_the_next():
         "01 02 09 00 00000000 00 00000000 64",
         "01 02 09 00 00000000 64 00000000 65",
         GUARD_HEX + "00",
+        GUARD_HEX + "01ca9a3b 00000000",
+        "01 01 09 00",
+        "01 02 09 00 00000000 64 00000000 64 00",
+        "01 02 09 00 00000000 64 ff3565c4 64",
         GUARD_HEX + "00" * 32,
         STATUS_HEX + "00",
     ],
@@ -89,3 +93,12 @@ def test_numbers_that_are_too_large_do_not_stop_the_frames():
     assert message.orders == (Order(10**9), Order(-(10**9)))
     gaps = Gaps(2**16 + 1, (2**32 + 2000) / 1000, 0)
     assert read(encode_status(STATUS._replace(gaps=gaps), 0))[0][1].gaps == (1, 2, 0)
+
+
+def test_damaged_frames_are_counted_and_another_version_is_noted():
+    frames, whole = Frames(), encode_message(Message(Kind.LOOK), 0x7D)
+    unstuffed, too_long = whole.replace(b"\x7d\x5d", b"\x7d"), framed("01 01 09" + "00" * 53)
+    assert (frames.damaged, frames.version) == (0, 1)
+    assert list(frames.feed(unstuffed + too_long + framed("01 01") + framed("02 01 09"))) == []
+    assert (frames.damaged, frames.version) == (3, 2)
+    assert (list(frames.feed(whole)), frames.version) == ([(1, 0x7D, b"")], 1)

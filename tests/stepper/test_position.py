@@ -352,3 +352,43 @@ def test_with_nothing_remembered_the_turn_is_the_one_nearest_to_the_middle():
 def test_an_axis_that_lost_steps_unseen_is_somewhere_along_its_way(stuck_deg):
     feed = Feed(70, encoder=geared(10)).see(70 % 36, times=12).see(NAN, after_s=3)
     assert feed.see(stuck_deg % 36, 33, times=4).position.angle_deg == pytest.approx(stuck_deg)
+
+
+def uncounted(**changes):
+    """It stood at 10°. Its drive then fell silent, and has turned it to 40°."""
+    feed = Feed(10.0, **changes).see(10.0, times=3)
+    feed.position.hear_drive(False)
+    for tenths in range(100, 401, 2):
+        feed.see(tenths / 10 % 22.5)
+    return feed
+
+
+def test_while_the_drive_is_not_heard_the_encoder_is_followed_through_its_rollovers():
+    feed = uncounted(encoder=geared(16)).see(5.0)
+    position = feed.position
+    assert (position.state, position.angle_deg) == ("uncounted", pytest.approx(40))
+    assert (position.slipped_deg, position.encoder_lost, feed.lags) == (0, False, [])
+    position.hear_drive(True)
+    feed.see(17.5, steps_deg=30, times=5)
+    assert (position.state, position.angle_deg, feed.lags) == ("agreed", pytest.approx(40), [])
+
+
+def test_a_drive_that_counts_anew_leaves_the_angle_as_it_is():
+    feed = uncounted(encoder=geared(16))
+    feed.position.recount(-7.0)
+    feed.position.hear_drive(True)
+    feed.see(17.5, steps_deg=-7, times=5)
+    assert (feed.position.angle_deg, feed.position.slipped_deg) == (pytest.approx(40), 0)
+    assert feed.lags == []
+    early = Feed(10.0, steps_deg=3.0)
+    early.position.recount(50.0)
+    assert early.see(NAN, steps_deg=51, times=30).position.angle_deg == 11
+
+
+def test_with_neither_drive_nor_encoder_the_steps_tell_the_way_once_they_are_back():
+    feed = Feed(10.0).see(10.0, times=3)
+    feed.position.hear_drive(False)
+    assert feed.see(NAN, times=30).position.angle_deg == 10
+    feed.position.hear_drive(True)
+    assert feed.position.state == "blind"
+    assert feed.see(NAN, steps_deg=30).position.angle_deg == 40

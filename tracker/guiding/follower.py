@@ -85,7 +85,8 @@ class Follower:
         if not self._settled.update(there, now_mono_s):
             return ""
         # The sun moves 0.002° in this time, so a dish that is on it needs no quicker steering.
-        self._due_mono_s = -inf if self._overhead else now_mono_s + EVERY_S
+        # But a rough average must be followed closely, or the axis runs ahead on its noise.
+        self._due_mono_s = -inf if self._overhead or self._rough_deg else now_mono_s + EVERY_S
         return "arrive"
 
     def _find_headings(self) -> None:

@@ -33,7 +33,7 @@ HEALTHY = Condition()
 class MountAxis:
     """An axis with the switches round it. It reports its faults, and refuses barred directions.
 
-    While it is `waking`, its encoder or its driver has yet to answer, and that is no fault.
+    While it is `waking`, its encoder, drive or driver has yet to answer, and that is no fault.
     `rested_steps` is where it last stood with only its steps to go by.
     """
 
@@ -70,7 +70,11 @@ class MountAxis:
         limited = self._limited.update(at_min or at_max, now_mono_s)
         if self.waking:
             silent = position.encoder_mono_s == -math.inf
-            self.waking = (alarm or silent) and now_mono_s < self._awake_by_mono_s
+            # The board's USB port may appear later than the service starts.
+            self.waking = (
+                bool(alarm or silent or axis.progress.problem)
+                and now_mono_s < self._awake_by_mono_s
+            )
         stalled, wrong_ways = position.state is STALLED, position.wrong_ways
         if axis.recovery.share < 1 and not stalled:
             found["drive-slow"] = (
@@ -93,7 +97,8 @@ class MountAxis:
             position.slipped_deg,
         )
         if axis.progress.problem:
-            found[f"{name}-driver"] = f"The {name} drive has failed: {axis.progress.problem}."
+            if not self.waking:
+                found[f"{name}-driver"] = f"The {name} drive has failed: {axis.progress.problem}."
         elif self._barred(axis.report.velocity_steps_s) or self._barred(axis.steps_to_go):
             axis.halt()
         if alarmed and not self.waking:
