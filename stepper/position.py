@@ -134,6 +134,9 @@ class Position(Machine[Angle]):
         """A person has looked at the axis, and the encoder is right."""
         self.slipped_deg = 0.0
 
+    def note_wrong_way(self, heading: int) -> None:
+        self.wrong_ways.add(heading)
+
     def forget_wrong_ways(self) -> None:
         self.wrong_ways = set()
 
@@ -178,7 +181,7 @@ class Position(Machine[Angle]):
         heading = near and self._direction.observe(steps_deg, angle_deg)
         # A frozen encoder may wake with a jump against the steps, but it then agrees with them.
         if heading and error_deg > self._parting_deg:
-            self.wrong_ways.add(heading)
+            self.note_wrong_way(heading)
             self._believe(angle_deg, mono_s)
             return None
         if self.state is STALLED:

@@ -106,7 +106,8 @@ class BoardWire:
 
     def _take(self, status: Status, extras: Extras, now_mono_s: float) -> Status:
         before, self._extras = self._extras, extras
-        restarted = before is not None and before.tag != 0 and extras.tag == 0
+        # The cause tells a second restart from a board that has yet to take its settings.
+        restarted = bool(before and not extras.tag and (before.tag or before.start != extras.start))
         self._count(extras if before is None or restarted else before, extras, now_mono_s)
         # Orders from before must first have lapsed, and their escape must have begun.
         if self.contact is Contact.LOST and status.phase is Phase.GUARDING:

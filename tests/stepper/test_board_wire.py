@@ -119,6 +119,8 @@ def test_a_restart_is_named_until_the_board_has_its_settings_again(start, caplog
     line.ask()
     assert line.ask(tag=0, start=start) == line.ask() == lost(RESTARTS[start])
     assert caplog.messages == [f"The drive says that {RESTARTS[start]}."]
+    other = Start((start + 1) % 3)
+    assert line.ask(start=other) == lost(RESTARTS[other])
     assert line.ask(tag=SETUP.tag) == STATUS
 
 

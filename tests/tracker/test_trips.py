@@ -280,3 +280,11 @@ def test_a_spike_on_the_emergency_stop_halts_a_slew_but_latches_nothing():
 def test_a_stop_on_the_sun_says_that_the_light_stays():
     assert "light stays" in Story.tracking().command("stop").message
     assert "light" not in Story().run(1).command("stop").message
+
+
+def test_a_blind_axis_that_runs_backwards_is_stopped_by_the_limit_switch_that_it_reaches():
+    story = Story.tracking("2027-03-01T13:10+08:00")
+    story.fault("serial-unplug").run(1.9).fault("dir-wire").run(60)
+    assert story.world.elevation.passed_a_limit
+    assert story.world.elevation.highest_deg < story.settings.elevation.max_deg + 1
+    assert ("elevation-direction" in story.trips, story.lit) == (True, False)

@@ -60,6 +60,8 @@ class MountAxis:
         self._insist_mono_s = -math.inf
         self._alarmed = Lasting(SWITCH_DEBOUNCE_S)
         self._limited = Lasting(SWITCH_DEBOUNCE_S)
+        # The velocity of the steps when a limit switch opened.
+        self._came_by: float | None = None
 
     def read(self, now_mono_s: float, found: Findings) -> None:
         name, axis, position = self.name, self.axis, self.position
@@ -68,6 +70,10 @@ class MountAxis:
         at_min, at_max, alarm = self._at_min(), self._at_max(), self._alarm()
         alarmed = self._alarmed.update(alarm, now_mono_s)
         limited = self._limited.update(at_min or at_max, now_mono_s)
+        if at_min or at_max:
+            self._watch_way(at_max - at_min, limited)
+        else:
+            self._came_by = None
         if self.waking:
             silent = position.encoder_mono_s == -math.inf
             # The board's USB port may appear later than the service starts.
@@ -114,6 +120,13 @@ class MountAxis:
                 f"{problem and ': '}{problem}. Moving on step counts."
             )
         self._report_position(lost, found)
+
+    def _watch_way(self, end: int, limited: bool) -> None:
+        """With no encoder, only the wrong limit switch can show an axis that runs backwards."""
+        if self._came_by is None:
+            self._came_by = self.axis.report.velocity_steps_s
+        if limited and self._came_by * end < 0 and self.position.state is BLIND:
+            self.position.note_wrong_way(-end)
 
     def _report_position(self, lost: bool, found: Findings) -> None:
         name, position, stall = self.name, self.position, self.axis.recovery.state

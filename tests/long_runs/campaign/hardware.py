@@ -17,11 +17,10 @@ MASS_KEYS = {"nipc": "block_j_k", "dish": "plate_j_k"}
 # The plants that burn quickly, and those of builders, get most of the runs.
 PROFILES = (*["nipc"] * 5, *["dish"] * 4, "linear", "microchannel", *[CUSTOM] * 6)
 SYSTEMS = {"nipc": [TOWER], "dish": [BOX, EXCHANGER]}
-BOARD_SHARE = 0.25
 DEVICE_TABLES = ("azimuth", "elevation", "buses", "sensors", "switches", "outputs")
 
 
-def accepted_plant(random, profile=None):
+def accepted_plant(random, profile=None, has_board=False):
     """Return the settings, their budget, and how many draws were refused before them."""
     profile = profile or random.choice(PROFILES)
     # A third are in the tropics, where the sun passes overhead.
@@ -33,7 +32,6 @@ def accepted_plant(random, profile=None):
     }
     systems = SYSTEMS.get(profile, [])
     chosen = {each.key: each.name for each in systems if random.random() < 0.15}
-    has_board = random.random() < BOARD_SHARE
     for refused in range(5000):
         base = _own_plant(random) if profile == CUSTOM else {"plant": chosen}
         try:

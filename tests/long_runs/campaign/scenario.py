@@ -59,7 +59,7 @@ class Scenario:
 
 def draw(seed, profile=None):
     random = Random(f"{profile} {seed}")
-    settings, _, refused = accepted_plant(random, profile)
+    settings, _, refused = accepted_plant(random, profile, has_board=seed % 4 == 1)
     # Most plants that have drawn 12-bit encoders get the rest of the rough mount too.
     crooked, share = (rough, 0.7) if settings.elevation.coarse_deg else (as_built, 0.3)
     built = crooked(seed) if random.random() < share else IDEAL
