@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 # One more than the cores, because the tests that run in real time mostly wait.
 TEST_JOBS ?= $(shell expr $$(getconf _NPROCESSORS_ONLN) + 1)
+# `make rules` has just run these, so the main run leaves them out.
+RULE_TESTS := tests/safety/rules tests/stepper tests/tracker/avoidance tests/tracker/guiding
 PINNED := -m pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt
 # pip builds in an environment apart, which --constraint does not reach.
 INSTALL := $(BIN)/python $(PINNED) --build-constraint constraints.txt
@@ -10,14 +12,14 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test rules mutate lint format docs campaign summer pause-test kill-test tutorial
 .PHONY: install-test vm-test systemd-analyze bench accuracy days chromium constraints clean
-.PHONY: conduction evidence system-tools mitsuba mosquitto avr-tools home-assistant home-assistant-constraints
+.PHONY: board-series conduction evidence system-tools mitsuba mosquitto avr-tools home-assistant home-assistant-constraints
 
 run: .venv/run.stamp  ## Start the demo; options go in ARGS="--port 8081"
 	$(BIN)/sunward demo $(ARGS)
 
 test:  ## Everything that CI runs
 	$(MAKE) --no-print-directory --jobs 3 lint rules system-tools
-	$(BIN)/pytest -n $(TEST_JOBS) --dist loadgroup
+	$(BIN)/pytest -n $(TEST_JOBS) --dist loadgroup $(addprefix --ignore=,$(RULE_TESTS))
 
 # One after the other, because apt allows only one user at a time.
 system-tools:
@@ -55,6 +57,9 @@ summer: .venv/dev.stamp  ## Months with upsets and nobody to reset; ARGS="dish" 
 
 pause-test: .venv/dev.stamp  ## On the rig, a hundred escapes on a busy computer, and hangs and kills
 	$(BIN)/python -m tests.long_runs.pauses $(ARGS)
+
+board-series: .venv/dev.stamp  ## The firmware's core beside the Python drive, 1000 times
+	$(BIN)/python -m tests.long_runs.board_series $(ARGS)
 
 kill-test: .venv/dev.stamp  ## A hundred SIGKILLs of the daemon, which must lose nothing acknowledged
 	$(BIN)/python -m tests.long_runs.kills $(ARGS)

@@ -16,12 +16,10 @@ def _tools():
     need_tools()
 
 
-def test_the_core_and_the_python_drive_agree_on_a_thousand_series_of_messages():
-    pairs = [compare_series(seed) for seed in range(1000)]
+def test_the_core_and_the_python_drive_agree_on_the_first_series_of_messages():
+    pairs = [compare_series(seed) for seed in range(100)]
     assert set().union(*(pair.phases for pair in pairs)) == set(Phase) - {Phase.CUT_SHORT}
-    exact_rests = sum(pair.exact_rests for pair in pairs)
-    assert exact_rests > 5000
-    print(f"{exact_rests} exact rests; at most {max(pair.apart_s for pair in pairs):.4f} s apart")
+    assert sum(pair.exact_rests for pair in pairs) > 1000
 
 
 def test_a_million_random_frames_upset_no_sanitizer_and_no_invalid_one_is_obeyed(tmp_path):

@@ -32,7 +32,10 @@ def _tools():
 @pytest.mark.parametrize("hook", [False, True])
 def test_the_light_goes_off_with_every_process_killed_and_the_pump_stopped(build, hook):
     plant = build(NIPC)
-    daemon, since_utc_s = tracking(plant), time.time()
+    daemon = tracking(plant)
+    # Even without it, opening the port a second time must not reset the board.
+    plant.do(lambda: plant.rig.wiring.hands.do("unplug", "capacitor"))
+    since_utc_s = time.time()
     daemon.kill()
     plant.inject("pump-stop" if hook else "pi-dead")
     plant.inject("pump-stop")
