@@ -245,7 +245,8 @@ class Referee:
             if why != "pi-dead" and "pi-dead" in struck:
                 since_s = max(since_s, self._held_s)
             # The shutter is the controller's. Without it there is the heartbeat relay, or the turn.
-            closes_s = 2.2 if struck & SILENT else 0.0
+            silent = struck & SILENT or (self.settings.has_board and "pi-dead" in struck)
+            closes_s = (0.6 if self.settings.board_holds_relay else 2.2) if silent else 0.0
             if self.settings.outputs.heartbeat or not closes_s:
                 return since_s + notice_s + closes_s + self.settings.shutter.close_s + 0.3
         turn_s = self._turn_s + 0.6 * ("hang" in struck and why != "hang")
