@@ -9,6 +9,7 @@ CHECKOUT=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
 PREFIX=/opt/sunward
 CURRENT=$PREFIX/current
 SETTINGS=/etc/sunward/sunward.toml
+BOOT_SETTINGS=/boot/firmware/config.txt
 STATE=/var/lib/sunward
 COMMAND=/usr/local/bin/sunward
 PORT_RULES=/etc/udev/rules.d/70-sunward-ports.rules
@@ -85,10 +86,11 @@ install_os_packages() {
 
 make_user() {
     getent group gpio >/dev/null || groupadd --system gpio
+    getent group i2c >/dev/null || groupadd --system i2c
     getent group sunward >/dev/null || groupadd --system sunward
     getent passwd sunward >/dev/null ||
         useradd --system --gid sunward --home-dir "$STATE" --shell /usr/sbin/nologin sunward
-    usermod --append --groups gpio,dialout sunward
+    usermod --append --groups gpio,dialout,i2c sunward
     [[ -d $STATE ]] || install -d -o sunward -g sunward -m 750 "$STATE"
     # For `init` and `set-zero`. The service itself sees /etc read-only.
     [[ -d ${SETTINGS%/*} ]] || install -d -o sunward -g sunward -m 755 "${SETTINGS%/*}"
@@ -170,7 +172,8 @@ activate() {
         ln -sfn "$CURRENT/bin/sunward" "$COMMAND" &&
         systemctl daemon-reload &&
         udevadm control --reload &&
-        udevadm trigger --settle --subsystem-match=gpio --subsystem-match=tty
+        udevadm trigger --settle --subsystem-match=gpio --subsystem-match=tty \
+            --subsystem-match=i2c-dev
 }
 
 unit_property() { systemctl show sunward.service --value --property "$1"; }
@@ -243,6 +246,17 @@ prepare_release() {
 
 firmware_of() { cat "$1"/lib/*/site-packages/stepper/firmware/*.[ch] 2>/dev/null | sha256sum; }
 
+# The file is not changed: a wrong line there could keep the Pi from booting.
+name_missing_boot_lines() {
+    local missing
+    [[ -e $SETTINGS && -e $BOOT_SETTINGS ]] || return 0
+    missing=$(as_service_user "$1/bin/sunward" wiring --json --config "$SETTINGS" |
+        os_python -c 'import json, sys; print(*json.load(sys.stdin)["config_txt"], sep="\n")' |
+        grep -vxFf "$BOOT_SETTINGS") || return 0
+    say "Your settings need these lines, which $BOOT_SETTINGS does not have in this form:"
+    say "$missing"
+}
+
 install_or_upgrade() {
     local new old="" other running=false
     install_os_packages
@@ -278,6 +292,7 @@ install_or_upgrade() {
     else
         say "Installed. Nothing runs yet: cover the mirrors, and follow docs/commissioning.md."
     fi
+    name_missing_boot_lines "$new"
     if uses_board && [[ $(firmware_of "$new") != "$(firmware_of "$old")" ]]; then
         say "This version has new firmware for the board. Flash it as docs/board.md says."
     fi

@@ -86,6 +86,10 @@ class Device(Section):
     def open(self, ports: Ports) -> Sensor:
         """A device that is missing is no error here: its samples say so until it appears."""
 
+    def config_txt(self) -> list[str]:
+        """The lines that it needs in the Pi's config.txt."""
+        return []
+
     def advice(self, problem: str) -> str:
         """Sentences to add after the problem, with a space before them."""
         return f" {self.ADVICE}" if any(sign in problem for sign in self.SIGNS) else ""

@@ -28,7 +28,8 @@ class DriveSettings(Section):
     dir_pin: Pin | None = None
     """The BCM number of the pin for the driver's DIR input. Take it from your wiring."""
     enable_pin: Pin | None = None
-    """The BCM number of the pin for the driver's ENABLE input. Take it from your wiring."""
+    """The BCM number of the pin for the driver's ENABLE input. Both axes may have the same one.
+    Leave it out if that input is not wired."""
     enable_level: Literal["low", "high"] = "low"
     """The level at the Pi that enables the driver. Try the other level if the motor does not
     turn."""

@@ -25,6 +25,7 @@ from api.cli import (
     settings,
     simulate,
     sun,
+    wiring,
 )
 from api.cli.common import reporting_bad_input
 from api.cli.help import ByTask
@@ -39,7 +40,7 @@ app = typer.Typer(
 
 TASKS: dict[str, tuple[Callable[..., None], ...]] = {
     "Try it without hardware": (demo.demo, simulate.simulate, rig.rig, rig.rig_do),
-    "Describe and check your plant": (init.init, check.check, settings.settings),
+    "Describe and check your plant": (init.init, check.check, settings.settings, wiring.wiring),
     "Commission the dish": (
         flash.flash,
         commission.doctor,

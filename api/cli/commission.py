@@ -12,6 +12,7 @@ from typer import Argument, Option
 
 from api.cli.common import ConfigFile, Json, print_json, within
 from api.config.tables import Config
+from api.errors import InputError
 from tracker.settings.file import from_file, state_dir
 
 if TYPE_CHECKING:
@@ -101,9 +102,17 @@ def verify_axis(
 
 
 def set_zero(
-    axis: Axis,
     config: ConfigFile,
-    at: Annotated[float, Option(help="The true angle now: from true north, or the horizon.")],
+    axis: Annotated[AxisName | None, Argument(help="Which axis, for --at.")] = None,
+    at: Annotated[
+        float | None, Option(help="The true angle now: from true north, or the horizon.")
+    ] = None,
+    on_sun: Annotated[
+        bool, Option("--on-sun", help="The covered dish points at the sun: set both zeros.")
+    ] = False,
+    near: Annotated[
+        float | None, Option(help="The rough azimuth, if the travel holds the sun's twice.")
+    ] = None,
     covered: Covered = False,
     only_print: Annotated[bool, Option("--print", help="Print the line; change no file.")] = False,
     as_json: Json = False,
@@ -114,11 +123,42 @@ def set_zero(
     """
     from api.commissioning import zero
 
+    if on_sun and axis is None and at is None:
+        _set_zeros_on_sun(config, near, covered, only_print, as_json)
+        return
+    if on_sun or axis is None or at is None or near is not None:
+        raise InputError("Give either an axis and --at, or --on-sun. --near goes with --on-sun.")
     limits = getattr(from_file(Config, config, own_site=True), axis)
     within("--at", at, limits.min_deg, limits.max_deg)
     with _axis(config, axis, covered, None, as_json) as hand:
         done, zero_deg, backup, said = zero.set_zero(hand, at, config, only_print)
     finish(done or only_print, said, as_json, zero_deg=zero_deg, backup=backup and str(backup))
+
+
+def _set_zeros_on_sun(
+    config: Path, near_deg: float | None, covered: bool, only_print: bool, as_json: bool
+) -> None:
+    from api.commissioning import zero
+
+    settings, zeros = from_file(Config, config, own_site=True), {}
+    sun = zero.sun_on_axes(settings, near_deg)
+    for axis in AxisName:
+        with _axis(config, axis, covered, None, as_json) as hand:
+            # The dish was aimed before this command began, so it is that sun that counts.
+            zeros[axis] = zero.set_zero(hand, getattr(sun, f"{axis}_deg"), config, only_print)
+    said = [
+        f"The sun is at azimuth {sun.azimuth_deg:.2f}° and elevation {sun.elevation_deg:.2f}°.",
+        *(each.message for each in zeros.values()),
+        *zero.doubts_of(sun),
+    ]
+    backup = next((str(each.backup) for each in zeros.values() if each.backup), None)
+    finish(
+        only_print or all(each.in_effect for each in zeros.values()),
+        "\n".join(said),
+        as_json,
+        **{f"{axis}_zero_deg": each.zero_deg for axis, each in zeros.items()},
+        backup=backup,
+    )
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import functools
 import json
+import os
 import re
 import sys
 import time
@@ -28,8 +29,30 @@ BAD_INPUT = (InputError, SettingsError, FaultError, WeatherError, WebError, Hard
 LAT_HELP = "The latitude, such as 36.1, -33.9, 36.1N or 51°40'12\"N."
 LON_HELP = "The longitude, such as 18.4, -115.2 or 115.2W."
 
+USUAL_FILES = (Path("sunward.toml"), Path("/etc/sunward/sunward.toml"))
+
+
+def _usual_file() -> Path:
+    # A file that cannot be read is still taken. Passing over it could move another dish.
+    for path in filter(os.path.lexists, USUAL_FILES):
+        print(f"Using the settings in {path.absolute()}.", file=sys.stderr)
+        return path
+    raise typer.BadParameter(
+        f"there is no {USUAL_FILES[0]} in this folder, and no {USUAL_FILES[1]}. Name your file, or "
+        "make one with `sunward init`."
+    )
+
+
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
-ConfigFile = Annotated[Path, typer.Option("--config", help="The settings file.")]
+ConfigFile = Annotated[
+    Path,
+    typer.Option(
+        "--config",
+        help="The settings file. Default: sunward.toml here, or else the installed one.",
+        default_factory=_usual_file,
+        show_default=False,
+    ),
+]
 Faults = Annotated[
     list[str] | None,
     typer.Option(

@@ -1,14 +1,22 @@
 """Make an encoder read the angle that the dish is really at."""
 
 import math
+import time
 from pathlib import Path
 from typing import NamedTuple
 
 from api.commissioning.hand_axis import HandAxis
 from api.commissioning.rewrite import rewrite
+from api.commissioning.session import clock_doubt
+from api.errors import InputError
+from tracker.settings.tables import Settings
+from tracker.sky.geometry import Pose
+from tracker.sky.precise_sun import sun_positions
 
 # A zero that is this good is not worth typing in again.
 CLOSE_ENOUGH_DEG = 0.05
+# From here up, an error of the aim gives three times that error in the azimuth.
+HIGH_DEG = 70.0
 
 
 class Zero(NamedTuple):
@@ -18,6 +26,34 @@ class Zero(NamedTuple):
     zero_deg: float
     backup: Path | None
     message: str
+
+
+def sun_on_axes(settings: Settings, near_deg: float | None) -> Pose:
+    """The axis angles of a dish that points at the sun now. `near_deg` is its rough azimuth."""
+    if doubt := clock_doubt(settings):
+        raise InputError(f"The sun's place is not known. {doubt}")
+    ((azimuth_deg, elevation_deg),) = sun_positions(settings.site, [time.time()])
+    turn, tilt = settings.azimuth, settings.elevation
+    every_deg = (azimuth_deg + 360 * turns for turns in range(-3, 3))
+    reached_deg = [each for each in every_deg if turn.min_deg <= each <= turn.max_deg]
+    if not (reached_deg and max(0.0, tilt.min_deg) <= elevation_deg <= tilt.max_deg):
+        raise InputError(
+            f"The sun is at azimuth {azimuth_deg:.0f}° and elevation {elevation_deg:.0f}°, where "
+            "this dish cannot point. Wait for it, or check the site and the travel."
+        )
+    if near_deg is None and len(reached_deg) == 1:
+        return Pose(reached_deg[0], elevation_deg)
+    for each in reached_deg:
+        if near_deg is not None and abs(each - near_deg) < 90:
+            return Pose(each, elevation_deg)
+    choices = " or ".join(f"--near {each:.0f}" for each in reached_deg)
+    raise InputError(f"Look at the twist of the dish's cables, and give {choices}.")
+
+
+def doubts_of(sun: Pose) -> list[str]:
+    if sun.elevation_deg < HIGH_DEG:
+        return []
+    return ["With so high a sun, the azimuth's zero is not exact. Do this again when it is lower."]
 
 
 def set_zero(axis: HandAxis, at_deg: float, config: Path, only_print: bool) -> Zero:

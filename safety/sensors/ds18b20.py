@@ -34,6 +34,11 @@ class Ds18b20Settings(InSysfs, SensorDriver):
     def pins(self) -> list[Claim]:
         return [Claim("device", self.gpiopin, BUS)]
 
+    def config_txt(self) -> list[str]:
+        return [
+            "dtoverlay=w1-gpio" + ("" if self.gpiopin == W1_PIN else f",gpiopin={self.gpiopin}")
+        ]
+
     def timing(self) -> Timing:
         # The lag is assumed, for a probe in its steel sleeve.
         return Timing(takes_s=0.75, lag_s=5.0, shares=BUS)

@@ -12,7 +12,15 @@ from safety.device import Claim, Ports, Timing
 from safety.readings import OverRangeError, Sensor
 from safety.section import Section
 from safety.sensors.driver import ANY_KIND, InSysfs, Scaled, SensorDriver
-from safety.sensors.iio_files import bus_pins, exists, folder_of, number_in, text_in
+from safety.sensors.iio_files import (
+    I2C_LINE,
+    bus_pins,
+    exists,
+    folder_of,
+    number_in,
+    spi_lines,
+    text_in,
+)
 from safety.sensors.stillness import Stillness
 
 # NAMUR NE43: only this band is a measurement.
@@ -71,6 +79,13 @@ class IioSettings(InSysfs, Scaled, SensorDriver):
 
     def pins(self) -> list[Claim]:
         return bus_pins(self.device)
+
+    def config_txt(self) -> list[str]:
+        """The chip is taken to be an ADS1115 at that chip's addresses, and an MCP3008 on SPI."""
+        if not (i2c := re.fullmatch(r"1-00(4[89ab])", self.device)):
+            return spi_lines(self.device, "mcp3008,{}-present")
+        address = "" if i2c[1] == "48" else f",addr=0x{i2c[1]}"
+        return [I2C_LINE, f"dtoverlay=ads1115{address},cha_enable,chb_enable,chc_enable,chd_enable"]
 
     def timing(self) -> Timing:
         # The lag of what is behind the converter is the owner's to give, in [limits].

@@ -13,6 +13,7 @@ from safety.device import Claim
 SPI_PINS = {"0": (7, 8, 9, 10, 11), "1": (19, 20, 21)}
 SPI_1_CHIP_SELECTS = (18, 17, 16)
 I2C_PINS = (2, 3)
+I2C_LINE = "dtparam=i2c_arm=on"
 
 
 def bus_pins(device: str) -> list[Claim]:
@@ -22,6 +23,14 @@ def bus_pins(device: str) -> list[Claim]:
         return [Claim("device", pin, "the SPI bus") for pin in (*SPI_PINS[spi[1]], *selects)]
     on_header = re.fullmatch(r"1-[0-9a-f]{4}", device)
     return [Claim("device", pin, "the I²C bus") for pin in I2C_PINS if on_header]
+
+
+def spi_lines(device: str, overlay: str) -> list[str]:
+    """The lines of config.txt for a chip on SPI. `overlay` has {} where its place goes."""
+    if not (spi := re.fullmatch(r"spi([01])\.([012])", device)):
+        return []
+    bus = "dtparam=spi=on" if spi[1] == "0" else f"dtoverlay=spi1-{int(spi[2]) + 1}cs"
+    return [bus, "dtoverlay=" + overlay.format(f"spi{spi[1]}-{spi[2]}")]
 
 
 def folder_of(sysfs_root: str, device: str) -> str:

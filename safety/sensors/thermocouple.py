@@ -9,7 +9,7 @@ from pydantic import Field
 from safety.device import Claim, Ports, Timing
 from safety.readings import Sensor
 from safety.sensors.driver import InSysfs, SensorDriver
-from safety.sensors.iio_files import bus_pins, exists, folder_of, number_in
+from safety.sensors.iio_files import bus_pins, exists, folder_of, number_in, spi_lines
 
 # Assumed, for a bare thermocouple that is bonded to the block. No thermometer is quicker.
 LAG_S = 0.4
@@ -31,6 +31,9 @@ class ThermocoupleSettings(InSysfs, SensorDriver):
 
     def pins(self) -> list[Claim]:
         return bus_pins(self.device)
+
+    def config_txt(self) -> list[str]:
+        return spi_lines(self.device, "maxtherm,{},max31856,type_k")
 
     def timing(self) -> Timing:
         return Timing(takes_s=0.2, lag_s=LAG_S, shares="")

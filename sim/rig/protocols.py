@@ -70,7 +70,8 @@ def encoder_count(settings: EncoderDriver, axis_deg: float) -> int:
     count = round((-turns if settings.reversed else turns) * settings.counts_per_turn)
     if isinstance(settings, ModbusEncoderSettings) and settings.multi_turn:
         return count % (settings.counts_per_turn * settings.turns) if settings.turns else count
-    return count % settings.counts_per_turn
+    half = settings.counts_per_turn // 2 * (getattr(settings, "type", "") == "s16")
+    return (count + half) % settings.counts_per_turn - half
 
 
 def register_value(settings: ModbusSettings, probe: Probe) -> float:

@@ -21,7 +21,6 @@ from sim.rig.hands import UNDONE_BY
 from sim.rig.header import Header
 from sim.rig.layout import beside_the_sun, rig_table
 from sim.rig.serial_port import SerialPort
-from sim.rig.sysfs import Sysfs
 from sim.rig.wiring import Wiring
 from sim.runs.trace import Trace
 from sim.settings import SimSettings
@@ -33,6 +32,7 @@ from tracker.settings.file import from_table
 from tracker.settings.keys import leaves
 
 TICKS_PER_S = 10
+QUICK_S = 0.01
 CONFIG_NAME = "sunward.toml"
 CONFIG_MARK = "# Settings for the virtual rig. Each start of `sunward rig` replaces this file.\n"
 IMPOSSIBLE = {
@@ -63,6 +63,7 @@ class Rig:
         ports = [port for port in self.wiring.ports.values() if port.plugged]
         due_s = min(self._ticks / TICKS_PER_S, self.world.faults.next_change_s)
         wait_s = self._start_mono_s + due_s - time.monotonic()
+        wait_s = min(wait_s, QUICK_S) if self.wiring.has_quick_displays else wait_s
         listening: list[SerialPort | Desk] = [*ports, self.desk]
         asked = select.select(listening, [], [], max(0.0, wait_s))[0]
         now_mono_s = time.monotonic()
@@ -71,6 +72,7 @@ class Rig:
         if self._start_mono_s + self.world.faults.next_change_s <= now_mono_s:
             self._advance_to(self.world.faults.next_change_s)
         self._play_until(now_mono_s)
+        self.wiring.refresh_quick()
         active = self.world.faults.active
         self.halt_controller("hang" if "hang" in active else "pause" if "pause" in active else None)
         for port in ports:
@@ -156,7 +158,7 @@ def open_rig(
             weather.at(time.time())  # Slow the first time, which must not eat into the run.
             utc_s = time.time()
             world = World(settings, weather, utc_s, beside_the_sun(settings, utc_s), faults)
-            wiring = Wiring(world, header, Sysfs(folder / "sys"), Random(0), board)
+            wiring = Wiring(world, header, folder, Random(0), board)
             stack.callback(wiring.close)
             rig = Rig(folder, world, header, wiring, trace)
             stack.callback(rig.desk.close)

@@ -14,7 +14,7 @@ RATE_OVER_S = 0.01
 
 
 class StepperDriver:
-    """A pulse is judged as it ends, by time stamps alone. A floating ENABLE line disables."""
+    """A pulse is judged as it ends, by time stamps alone. A wired ENABLE must not float."""
 
     def __init__(self, settings: DriveSettings, step: Callable[[int], None], rotor: Rotor) -> None:
         self.lost_pulses = 0
@@ -27,7 +27,8 @@ class StepperDriver:
         self._rose_mono_s: float | None = None
         # The earliest that each line allows the next pulse to begin.
         self._step_ready_s = -math.inf
-        self._dir_ready_s = self._enable_ready_s = math.inf
+        self._dir_ready_s = math.inf
+        self._enable_ready_s = math.inf if settings.enable_pin or settings.driver else -math.inf
 
     def on_enable(self, level: int, mono_s: float) -> None:
         enabled = level == (HIGH if self._settings.enable_level == "high" else LOW)

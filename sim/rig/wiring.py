@@ -14,6 +14,7 @@ from safety.sensors.iio import IioSettings
 from safety.sensors.modbus import ModbusSettings
 from safety.sensors.pulse import PulseSettings
 from safety.sensors.thermocouple import ThermocoupleSettings
+from sim.rig.as5600 import As5600
 from sim.rig.board import DIR_PINS, ENABLE_PIN, HOLD_PIN, STEP_PINS, SWITCH_PINS, RigBoard
 from sim.rig.errors import RigError
 from sim.rig.gpio import FLOATING, HIGH, LOW, PinState
@@ -29,6 +30,7 @@ from sim.world.probes import QUANTITIES, Probe
 from sim.world.shaft import Shaft
 from sim.world.world import World
 from stepper.encoders.amt21 import Amt21Settings
+from stepper.encoders.as5600 import As5600Settings
 from stepper.encoders.modbus import ModbusEncoderSettings
 from tracker.settings.fitted import fitted_sensors
 
@@ -41,12 +43,13 @@ class Wiring:
     """Ports answer when asked; everything else shows the world as of the last `refresh`."""
 
     def __init__(
-        self, world: World, header: Header, sysfs: Sysfs, random: Random, board: RigBoard | None
+        self, world: World, header: Header, folder: Path, random: Random, board: RigBoard | None
     ) -> None:
         settings = world.settings
         self.board = board
         self.drivers: dict[str, StepperDriver] = {}
         self.encoders: dict[str, Probe] = {}
+        self.magnetic: dict[str, As5600] = {}
         self.ports: dict[str, SerialPort] = {}
         self.hands = hands = Hands(world)
         self._world = world
@@ -54,7 +57,8 @@ class Wiring:
         self._amt21: dict[str, Amt21Bus] = {}
         self._modbus: dict[str, ModbusBus] = {}
         self._encoder_buses: set[str] = set()
-        self._sysfs = sysfs
+        self._folder, self._sysfs = folder, Sysfs(folder / "sys")
+        self._quick_displays: list[Callable[[], None]] = []
         self._displays: list[Callable[[], None]] = []
         self._asked_on: dict[str, bool] = {}
         for shaft in (world.azimuth, world.elevation):
@@ -77,6 +81,15 @@ class Wiring:
         for name, bus in (self._amt21 | self._modbus).items():
             line = settings.buses[name]
             self.ports[name] = SerialPort(Path(line.port), bus.answer, line.echo)
+
+    @property
+    def has_quick_displays(self) -> bool:
+        return bool(self._quick_displays)
+
+    def refresh_quick(self) -> None:
+        """An encoder in a file cannot be asked, so it must be shown more often than the rest."""
+        for display in self._quick_displays:
+            display()
 
     def refresh(self) -> None:
         for display in self._displays:
@@ -113,13 +126,18 @@ class Wiring:
             listeners = self.board.listeners
             numbers = [STEP_PINS[shaft.name], DIR_PINS[shaft.name], ENABLE_PIN]
         on_levels = on_step, driver.on_dir, driver.on_enable
-        for pin, listener in zip(filter(None, numbers), on_levels, strict=True):
-            listeners[pin] = _after(listeners.get(pin), listener)
+        for pin, listener in zip(numbers, on_levels, strict=True):
+            if pin:
+                listeners[pin] = _after(listeners.get(pin), listener)
         self.encoders[shaft.name] = probe
 
         def angle_deg() -> float:
             return self.encoders[shaft.name]()
 
+        if isinstance(encoder, As5600Settings):
+            chip = self.magnetic[shaft.name] = As5600(self._folder, encoder)
+            self._quick_displays.append(lambda: chip.show(_reading(angle_deg)))
+            return
         if isinstance(encoder, Amt21Settings):
             bus = self._amt21.setdefault(encoder.bus, Amt21Bus())
             bus.encoders[encoder.address] = encoder, angle_deg

@@ -30,8 +30,11 @@ class StepDir:
         # ENABLE comes last: a driver that wakes to a floating STEP line may take a step.
         claim(wiring.step_pin, False)
         claim(wiring.dir_pin, False)
-        claim(wiring.enable_pin, wiring.enable_level == "high")
-        self.ready_mono_s = time.monotonic() + max(wiring.enable_lead_ms / 1e3, self._dir_s)
+        lead_s = self._dir_s
+        if wiring.enable_pin:
+            claim(wiring.enable_pin, wiring.enable_level == "high")
+            lead_s = max(lead_s, wiring.enable_lead_ms / 1e3)
+        self.ready_mono_s = time.monotonic() + lead_s
 
     def send(self, steps: int) -> None:
         """Send a signed number of pulses, as fast as the driver's timing allows."""

@@ -14,7 +14,7 @@ class MotorWiring(NamedTuple):
     microsteps: int
     step_pin: int
     dir_pin: int
-    enable_pin: int
+    enable_pin: int | None
     enable_level: str
     reversed: bool
     pulse_us: float

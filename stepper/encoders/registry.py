@@ -5,6 +5,7 @@ from typing import Annotated
 from safety.device import one_of
 from stepper.encoders import (  # noqa: F401
     amt21,
+    as5600,
     modbus,
 )
 from stepper.encoders.driver import EncoderDriver

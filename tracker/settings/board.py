@@ -7,6 +7,14 @@ from safety.device_settings import Outputs, Sensors, Switches
 from stepper.settings import DriveSettings
 
 # The fixed pins of the firmware.
+FIXED_PINS = {
+    "D2": "STEP of the azimuth driver",
+    "D5": "DIR of the azimuth driver",
+    "D3": "STEP of the elevation driver",
+    "D6": "DIR of the elevation driver",
+    "D8": "ENABLE of both drivers",
+}
+RELAY_PIN, FLOW_PIN = "A3", "A4"
 SWITCH_PINS = {
     "estop": "A0",
     "azimuth_min": "D9",
@@ -43,10 +51,12 @@ def misplaced(
         for key in DRIVE_PINS:
             if drive.driver and (pin := getattr(drive, key)):
                 yield f"{name}.drive.{key} = {pin}: the board's pins are fixed, so leave this out"
-            elif not (drive.driver or getattr(drive, key)):
+            elif not (drive.driver or getattr(drive, key) or key == "enable_pin"):
                 yield f"{name}.drive.{key} {NO_PIN}"
-    if on_board and len({drive.enable_level for drive in drives.values()}) > 1:
-        yield "drive.enable_level must be the same for both axes, as the board has one ENABLE pin"
+    first, second = drives.values()
+    shared = on_board or (first.enable_pin and first.enable_pin == second.enable_pin)
+    if shared and first.enable_level != second.enable_level:
+        yield "drive.enable_level must be the same for both axes, as they have one ENABLE pin"
     if not on_board and getattr(sensors.flow, "driver", "") == "board":
         yield f'sensors.flow.driver = "board" {NO_BOARD}'
     for name, switch in switches:

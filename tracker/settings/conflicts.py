@@ -12,13 +12,14 @@ PINS = range(2, 28)
 UART_PINS = (14, 15)
 # /dev/ttyAMA0 is left out: on some models it is the Bluetooth chip's port.
 UART_PORTS = ("/dev/serial0", "/dev/ttyS0")
+NO_BUS = "those of a table [buses], which is missing"
 
 Devices = Mapping[str, Device]
 
 
 def pin_conflict(values: Mapping[str, object], devices: Devices) -> str:
     users: dict[object, str] = {}
-    for pin, user in _uses(values, devices):
+    for pin, user in pin_uses(values, devices):
         if pin in users:
             free = ", ".join(map(str, free_pins(values, devices)))
             return f"{user} = {pin}: that pin is also {users[pin]}; " + (
@@ -29,13 +30,15 @@ def pin_conflict(values: Mapping[str, object], devices: Devices) -> str:
 
 
 def free_pins(values: Mapping[str, object], devices: Devices) -> list[int]:
-    taken = {pin for pin, _ in _uses(values, devices)}
+    taken = {pin for pin, _ in pin_uses(values, devices)}
     return [pin for pin in PINS if pin not in taken]
 
 
-def _uses(values: Mapping[str, object], devices: Devices) -> Iterator[tuple[object, str]]:
+def pin_uses(values: Mapping[str, object], devices: Devices) -> Iterator[tuple[object, str]]:
     """Each pin with its user. The buses come first, because their pins cannot be moved."""
     own = {key: pin for key, pin in values.items() if pin and key.endswith((".pin", "_pin"))}
+    if own.get("azimuth.drive.enable_pin") == own.get("elevation.drive.enable_pin"):
+        own.pop("elevation.drive.enable_pin", None)
     shared = {
         (pin, "the Pi's own serial port"): key
         for key, port in values.items()
@@ -61,7 +64,7 @@ def bus_conflict(ports: Mapping[str, str], devices: Devices) -> str:
         if not isinstance(device, SerialDevice):
             continue
         if (port := ports.get(device.bus)) is None:
-            return f'{key}.bus = "{device.bus}": allowed buses are {", ".join(ports)}'
+            return f'{key}.bus = "{device.bus}": allowed buses are {", ".join(ports) or NO_BUS}'
         if bus_on_port.setdefault(port, device.bus) != device.bus:
             return (
                 f'buses.{device.bus}.port = "{port}": that is also the port of '

@@ -131,7 +131,7 @@ class Settings(Section):
     azimuth: AxisSettings
     elevation: AxisSettings
     board: BoardSettings = BoardSettings()
-    buses: dict[str, BusSettings]
+    buses: dict[str, BusSettings] = Field(default_factory=dict)
     sensors: Sensors
     switches: Switches = Switches()
     outputs: Outputs

@@ -142,3 +142,12 @@ def test_bad_input_names_its_cause(sunward, weather, options, cause):
     result = sunward(f"yield --weather {file} {options.replace('FILE', str(file))}")
     assert result.code == 2
     assert cause in result.err
+
+
+def test_with_no_file_a_clear_year_is_an_upper_limit(sunward):
+    found = sunward("yield --profile dish --lat 36.1 --lon -79.95 --json").json
+    assert (found["upper_limit"], found["covered_hours"], len(found["months"])) == (True, 8760, 12)
+    # With its clouds, Greensboro gets 1476 kWh/m² in a typical year.
+    assert 2500 < found["dni_kwh_m2"] < 3400
+    assert "upper limit" in sunward("yield").out
+    assert "give --weather" in sunward("yield --weather-year 2020").err
