@@ -1,7 +1,7 @@
 """How much of the light that could have been had reached the cells, by the simulator's truth."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 
 from sim.world.world import World
 from tracker.guiding.horizon import Horizon
@@ -20,12 +20,20 @@ class Availability:
         self._world = world
         self._horizon = Horizon(world.settings.tracking)
         self._had_j_m2 = self._offered_j_m2 = 0.0
+        self._lost_j_m2 = defaultdict[str, float](float)
         self._stow_until_s = -math.inf
         self._cause = ""
 
     @property
     def share(self) -> float | None:
         return round(self._had_j_m2 / self._offered_j_m2, 5) if self._offered_j_m2 else None
+
+    @property
+    def lost_shares(self) -> dict[str, float]:
+        """The share of the light that each trip or state has cost, the largest first."""
+        ranked = sorted(self._lost_j_m2.items(), key=lambda pair: -pair[1])
+        shares = {cause: round(j_m2 / self._offered_j_m2, 5) for cause, j_m2 in ranked}
+        return {cause: share for cause, share in shares.items() if share > 0}
 
     def count(self, seconds: int, trip: str, state: str) -> None:
         """The way back to the sun is charged to the trip that took the dish away."""
@@ -39,6 +47,7 @@ class Availability:
             return
         self._offered_j_m2 += world.dni_w_m2 * seconds
         self._had_j_m2 += world.dni_w_m2 * seconds * share
+        self._lost_j_m2[self._cause or state] += world.dni_w_m2 * seconds * (1 - share)
         if share < LOST_BELOW:
             self.lost_s[self._cause or state] += seconds
 

@@ -44,6 +44,7 @@ class Summary:
     times_real_time: float
     availability: float | None
     hours_lost: dict[str, float]
+    light_lost: dict[str, float]
     warnings: list[TripRecord]
     person_needed: list[TripRecord]
 
@@ -160,6 +161,7 @@ def run(
             cause: round(lost_s / 3600, 3)
             for cause, lost_s in tally.availability.lost_s.most_common()
         },
+        light_lost=tally.availability.lost_shares,
         warnings=tally.warnings,
         person_needed=tally.person_needed,
     )

@@ -70,3 +70,13 @@ def test_it_says_why_a_dish_with_unsafe_settings_waits(sunward, tmp_path):
 @pytest.mark.parametrize("options", ["--days 1 --hours 1", "--days 0", "--upsets-per-day -1"])
 def test_a_bad_length_or_rate_is_refused(sunward, options):
     assert sunward(f"simulate {options}").code == 2
+
+
+def test_the_summary_says_where_the_light_went_and_groups_many_trips(sunward):
+    faults = " ".join(f"--fault mains-loss@{200 + 100 * n}+2" for n in range(9))
+    line = f"simulate --hours 0.34 --fast --mount as-built --no-sun-sensor {faults}"
+    found, said = sunward(f"{line} --json").json, " ".join(sunward(line).out.split())
+    assert sum(found["light_lost"].values()) == pytest.approx(1 - found["availability"], abs=1e-3)
+    assert "mains-lost: The UPS reports" in said
+    assert "beside the cells. A sun sensor" in said
+    assert (said.count("mains-lost, 9 times, first at 200."), "300.2 s" in said) == (1, False)
