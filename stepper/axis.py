@@ -65,6 +65,8 @@ class Axis:
         steps_deg = report.steps / self._per_deg
         if position.state is UNCOUNTED or not self._drive.heard:
             position.hear_drive(self._drive.heard)
+            if position.waits_for_drive(now_mono_s):
+                return
         if reading_mono_s > self._sample_mono_s:
             self._sample_mono_s = reading_mono_s
             velocity = report.velocity_steps_s / self._per_deg
@@ -118,9 +120,9 @@ class Axis:
         self._heading = target_steps - self.report.steps or self._heading
         self._send(target_steps)
 
-    def recount(self) -> None:
+    def recount(self, left_deg: float | None) -> None:
         """The drive has begun to count anew. Call it before `update`."""
-        self.position.recount(self._drive.report().steps / self._per_deg)
+        self.position.recount(self._drive.report().steps / self._per_deg, left_deg)
 
     def halt(self) -> None:
         """Stop dead."""

@@ -109,8 +109,10 @@ class Position(Machine[Angle]):
 
     @property
     def worth_keeping_deg(self) -> float | None:
-        """The angle to remember for the next start."""
+        """The angle to remember for the next start. It goes with the last step count."""
         angle_deg = self._left_deg if math.isnan(self.angle_deg) else self.angle_deg
+        if self.state is UNCOUNTED:
+            angle_deg = self._steps_deg + self.offset.mean_deg
         return angle_deg if self.turn is Turn.KNOWN and not math.isnan(angle_deg) else None
 
     @property
@@ -151,12 +153,22 @@ class Position(Machine[Angle]):
         elif self._fire("the drive is heard again") and self.encoder_lost:
             self._fire("the encoder is silent")
 
-    def recount(self, steps_deg: float) -> None:
-        """The drive has begun to count anew. This count stands for the angle as it is."""
-        self._left_offset_deg, self._steps_deg = self._left_deg - steps_deg, steps_deg
+    def recount(self, steps_deg: float, left_deg: float | None) -> None:
+        """The drive has begun to count anew. This count stands for the angle as it is.
+
+        While that is unknown, it stands for `left_deg`, the remembered angle as the drive has it.
+        """
+        self._steps_deg = steps_deg
+        self._left_offset_deg = math.nan if left_deg is None else left_deg - steps_deg
         if self.state is not UNKNOWN:
             self._rebase(self.angle_deg)
-            self._mark = (self._steps_deg, self.likely_deg)
+            self._mark = (steps_deg, self.likely_deg)
+
+    def waits_for_drive(self, now_mono_s: float) -> bool:
+        """A remembered angle cannot be judged until the drive says how far it has gone since."""
+        waits = self.state is UNKNOWN and not math.isnan(self._left_deg)
+        self._start_mono_s = now_mono_s if waits else self._start_mono_s
+        return waits
 
     def observe(
         self, reading_deg: float, mono_s: float, steps_deg: float, speed_deg_s: float
@@ -205,7 +217,7 @@ class Position(Machine[Angle]):
             now_mono_s - self.encoder_mono_s > ENCODER_AGE_MAX_S
             and now_mono_s - self._start_mono_s > ENCODER_AGE_MAX_S
         )
-        if self.state is UNKNOWN:
+        if self.state in (UNKNOWN, UNCOUNTED):
             self._steps_deg = steps_deg
         if self.encoder_lost:
             if self.state is UNKNOWN:

@@ -24,7 +24,7 @@ from safety.readings import SIGN_HINT, MaybeNegative, Sensor
 from safety.rules.clock import an_rtc_agrees
 from stepper.drives.board_trial import try_board
 from stepper.drives.errors import HardwareError
-from stepper.drives.port import Phase
+from stepper.drives.port import BOARD_SWITCHES, Phase
 from stepper.drives.pulse_trial import lost_share, usable_pulses_s
 from tracker.budget.budget import Budget
 from tracker.budget.remedies import refuse_unless_safe
@@ -94,7 +94,7 @@ def _plant(settings: Config, state_dir: Path) -> Iterator[Check]:
         yield from _encoders(settings, hardware)
         hardware.link.poll()
         yield from _sensors(settings, sensors)
-        yield from _switches(hardware)
+        yield from _switches(settings, hardware)
 
 
 def _drive(settings: Config, state_dir: Path) -> list[Check]:
@@ -290,12 +290,15 @@ def _objection(settings: Config, quantity: str, value: float) -> str:
     return ""
 
 
-def _switches(hardware: Hardware) -> Iterator[Check]:
+def _switches(settings: Config, hardware: Hardware) -> Iterator[Check]:
+    unread = BOARD_SWITCHES if settings.has_board and not hardware.link.axes[0].heard else ()
     for name, is_active in hardware.switches.items():
         key, active = f"switches.{name}", is_active()
         # A home switch is rightly in either state.
         fix = SWITCH_MEANINGS.get(name) or SWITCH_MEANINGS.get(name.rpartition("_")[2])
-        if name == "shutter_closed" and not active:
+        if name in unread:
+            yield Check(key, False, "Not read, because the board does not answer.")
+        elif name == "shutter_closed" and not active:
             fix = f"The shutter should be closed now. Check it, its switch and {key}.active"
             yield Check(key, False, f"Not active. {fix}.")
         elif name == "estop" and hardware.link.status.phase is Phase.LATCHED:

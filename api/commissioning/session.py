@@ -35,6 +35,8 @@ def take_over(settings: Settings, hardware: Hardware) -> Memory:
         time.sleep(TICK_S)
         link.poll()
     left = link.status
+    if problem := left.reports[0].problem:
+        raise StoppedError(f"The drive has failed: {problem}.")
     link.stop()
     link.poll()
     first_wish: Wish = "track" if settings.tracking.on_at_first_start else "park"

@@ -18,6 +18,8 @@ from stepper.drives.port import Kind, Message, Status
 BAUD = 115200
 # An answer takes 5 ms on the line, and USB adds about as much.
 ANSWER_S, TRIES = 0.025, 2
+# A USB adapter can hang while its port stays. Opening the port anew often cures that.
+REOPEN_AFTER_LOOKS = 50
 LOOK = Message(Kind.LOOK)
 
 
@@ -27,7 +29,7 @@ class BoardPort:
     def __init__(self, path: str) -> None:
         self._path = path
         self._port: serial.Serial | None = None
-        self._frames, self._number = Frames(), 0
+        self._frames, self._number, self._unanswered = Frames(), 0, 0
 
     @property
     def damaged_frames(self) -> int:
@@ -39,10 +41,14 @@ class BoardPort:
             for _ in range(TRIES):
                 self.send(LOOK)
                 if answer := self._answer(port.fileno()):
+                    self._unanswered = 0
                     return answer
         except OSError:
             self.close()
             raise OSError(f"the board's port {self._path} has gone; check its USB cable") from None
+        self._unanswered += 1
+        if self._unanswered % REOPEN_AFTER_LOOKS == 0:
+            self.close()
         if self._frames.version != VERSION:
             raise OSError(
                 f"the board's firmware speaks version {self._frames.version} of the protocol, and "

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from safety.device import Pulses
 from stepper.drives.board_frames import Extras, Setup, Start
-from stepper.drives.port import Gaps, Kind, Message, Phase, Report, Status
+from stepper.drives.port import NO_EPOCH, Gaps, Kind, Message, Phase, Report, Status
 
 # A board that misses this many looks in a row, and for this long, is lost.
 MISSED_MAX, LOST_S = 5, 1.0
@@ -65,7 +65,9 @@ class BoardWire:
     def __init__(
         self, line: BoardLine, setup: Setup, firmware_id: int, monotonic: Callable[[], float]
     ) -> None:
-        self.status = Status((Report(0, 0.0, False, SILENT),) * 2, 0, Phase.IDLE, 0, 0, Gaps())
+        self.status = Status(
+            (Report(0, 0.0, False, SILENT),) * 2, 0, Phase.IDLE, 0, NO_EPOCH, Gaps()
+        )
         self.contact = Contact.LOST
         self._line, self._setup, self._tag = line, setup, setup.tag
         self._firmware_id, self._monotonic = firmware_id, monotonic

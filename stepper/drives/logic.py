@@ -12,7 +12,7 @@ from stepper.drives.port import HALT, STAY, Gaps, Kind, Message, Order, Phase, S
 
 # Just under five missed messages.
 SILENCE_S = 0.49
-ESTOP = 1
+ESTOP, LIMITS = 1, 0b11110
 IDLE, OBEYING, GUARDING, ESCAPING, ESCAPED, LATCHED, _ = Phase
 ARMED = (GUARDING, ESCAPING, ESCAPED)
 
@@ -30,6 +30,8 @@ class DriveLogic:
         self._interruptions = before.interruptions
         self._pressed = Lasting(SWITCH_DEBOUNCE_S)
         self._heard_mono_s = math.inf
+        # When a limit switch last changed. Infinite once that can no longer have been a spike.
+        self._limit_mono_s = math.inf
         self._obeyed: Message | None = None
         self._orders = [HALT, HALT]
         self._escape, self._leg = STAY, 0
@@ -52,6 +54,10 @@ class DriveLogic:
     def look(self, switches: int, now_mono_s: float) -> None:
         """Take the switches. Call it before each message, and often while a motor turns."""
         if switches or self.switches:
+            if (switches ^ self.switches) & LIMITS:
+                self._limit_mono_s = now_mono_s
+            if not switches & LIMITS or now_mono_s - self._limit_mono_s >= SWITCH_DEBOUNCE_S:
+                self._limit_mono_s = math.inf
             self.switches = switches
             if self._pressed.update(bool(switches & ESTOP), now_mono_s):
                 self._stop_for_people()
@@ -81,7 +87,10 @@ class DriveLogic:
         self._obeyed, self._heard_mono_s = None, math.inf
 
     def _go_on_escaping(self) -> None:
-        """A waypoint is done when neither axis moves, so one at its limit holds up nothing."""
+        """A waypoint is done when neither axis moves, so one at its limit holds up nothing.
+
+        But a spike on a limit switch also halts the axis, and must not end the escape.
+        """
         waypoints, fast_steps, slow_share, _ = self._escape
         while self._leg < len(waypoints):
             for axis, motor in enumerate(self._motors):
@@ -90,7 +99,8 @@ class DriveLogic:
                     share = min(share, slow_share)
                 self._orders[axis] = Order(waypoints[self._leg][axis], share)
             self._steer()
-            if self.switches & ESTOP or any(motor.report().moving for motor in self._motors):
+            held = self.switches & ESTOP or self._limit_mono_s < math.inf
+            if held or any(motor.report().moving for motor in self._motors):
                 return
             self._leg += 1
         self.phase = ESCAPED

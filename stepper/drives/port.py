@@ -9,6 +9,8 @@ SWITCHES = ("estop", "azimuth_min", "azimuth_max", "elevation_min", "elevation_m
 BOARD_SWITCHES = (*SWITCHES, "azimuth_home", "elevation_home")
 DRY = 1 << len(BOARD_SWITCHES)
 WAYPOINTS_MAX = 4
+# The epoch of a drive that has yet to answer.
+NO_EPOCH = 0
 
 
 class Order(NamedTuple):

@@ -26,6 +26,8 @@
 #define BAUD 115200UL
 /* The switches are read this far into a slot. The pulses then end within 1.9 ms of a press. */
 #define PLAN_TICK 6
+/* A shorter level on the meter's pin is noise. So the meter may give up to about 2 kHz. */
+#define FLOW_STEADY_TICKS 8
 #define RECEIVED_BYTES 128
 /* A little more than the line can bring in one slot. */
 #define RECEIVE_MAX_BYTES 13
@@ -45,7 +47,7 @@ ISR(TIMER1_COMPA_vect)
 {
     /* Volatile, or the compiler holds them in registers, which each tick must then save. */
     static volatile uint16_t fraction[AXES], rate[AXES];
-    static volatile uint8_t pins, dir_pins, slot_dir_pins, flow_level;
+    static volatile uint8_t pins, dir_pins, slot_dir_pins, flow_level, flow_ticks;
 
     /* First of all, so that each edge has the same delay. */
     PORTD = pins;
@@ -75,10 +77,13 @@ ISR(TIMER1_COMPA_vect)
     }
     pins = next_pins;
 
-    uint8_t level = PINC & FLOW_PIN;
-    if (level < flow_level)
-        flow_edges++;
-    flow_level = level;
+    if ((PINC & FLOW_PIN) == flow_level) {
+        flow_ticks = 0;
+    } else if (++flow_ticks == FLOW_STEADY_TICKS) {
+        flow_ticks = 0;
+        if (!(flow_level ^= FLOW_PIN))
+            flow_edges++;
+    }
 }
 
 ISR(USART_RX_vect)

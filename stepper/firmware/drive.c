@@ -49,7 +49,8 @@ static void interrupt(Drive *drive, enum Phase phase)
     drive->interruptions++;
 }
 
-/* A waypoint is done when neither axis moves, so one at its limit holds up nothing. */
+/* A waypoint is done when neither axis moves, so one at its limit holds up nothing.
+ * But a spike on a limit switch also halts the axis, and must not end the escape. */
 static void go_on_escaping(Drive *drive)
 {
     const Escape *escape = &drive->obeyed.escape;
@@ -64,7 +65,7 @@ static void go_on_escaping(Drive *drive)
             order->halt = false;
         }
         steer(drive);
-        if (drive->switches & ESTOP || any_moving(drive))
+        if (drive->switches & ESTOP || drive->limit_doubt_ms || any_moving(drive))
             return;
     }
     drive->phase = ESCAPED;
@@ -88,6 +89,10 @@ static void let_go(Drive *drive)
 static void watch_switches(Drive *drive, uint8_t switches)
 {
     bool were_open = drive->switches & (ESTOP | LIMITS);
+    if ((switches ^ drive->switches) & LIMITS)
+        drive->limit_doubt_ms = switches & LIMITS ? DEBOUNCE_MS : 0;
+    else if (drive->limit_doubt_ms)
+        drive->limit_doubt_ms--;
     drive->switches = switches;
     if (switches & ESTOP)
         count_up(&drive->pressed_ms);

@@ -63,6 +63,7 @@ typedef struct {
     int32_t from_steps[AXES];
     uint16_t silent_ms;
     uint16_t pressed_ms;
+    uint8_t limit_doubt_ms; /* for this long, an open limit switch may still be a spike */
     uint16_t beat_left_ms;
     uint16_t lead_left_ms;
     uint16_t flow_edges;

@@ -22,9 +22,16 @@ volatile uint8_t memory_stuck_ms __attribute__((section(".noinit")));
 #define STORED ((uint8_t *)16)
 #define STORED_PHASE (STORED + offsetof(Record, phase))
 
+/* It covers the counts too: a short loss of power can spoil a part of the RAM, and a reset can
+ * come in the middle of a write. */
+static uint32_t seal_of_kept(void)
+{
+    return (kept.epoch ^ SEAL) + (uint32_t)kept.steps[0] + 3 * (uint32_t)kept.steps[1];
+}
+
 static bool is_sealed(void)
 {
-    return kept.seal == (kept.epoch ^ SEAL);
+    return kept.seal == seal_of_kept();
 }
 
 void memory_recall(Drive *drive)
@@ -64,11 +71,11 @@ static void store_a_byte(void)
 
 void memory_keep(const Drive *drive)
 {
-    kept.seal = drive->epoch ^ SEAL;
     kept.epoch = drive->epoch;
     for (uint8_t axis = 0; axis < AXES; axis++)
         kept.steps[axis] = drive->motors[axis].steps;
     kept.phase = drive->phase;
+    kept.seal = seal_of_kept();
     memory_stuck_ms = 0;
     if (eeprom_is_ready())
         store_a_byte();

@@ -141,6 +141,25 @@ def test_silence_drops_the_relay_and_starts_the_escape(board):
     assert (board.steps, board.look()[0].phase) == ([3000, -2000], Phase.ESCAPED)
 
 
+def test_a_spike_on_the_limit_switches_does_not_end_an_escape(board):
+    board.steer(0.1)
+    board.run(0.5)
+    board.press("azimuth_max", "elevation_min")
+    board.run(0.1)
+    board.press()
+    board.run(0.7)
+    assert board.steps == [3000, -2000]
+
+
+@pytest.mark.parametrize(("hertz", "edges"), [(1500, 150), (5000, 0)])
+def test_only_noise_is_too_quick_for_the_input_of_the_flow_meter(board, hertz, edges):
+    board.flow_hz = hertz
+    board.press()
+    before = board.look()[1].flow_edges
+    board.run(0.1 - 0.0153)
+    assert board.look()[1].flow_edges - before == pytest.approx(edges, abs=3)
+
+
 def test_a_lost_flow_starts_the_escape_although_the_controller_insists(board):
     board.flow_hz = 15
     board.press()

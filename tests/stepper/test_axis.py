@@ -218,6 +218,23 @@ def test_an_axis_follows_its_encoder_while_its_drive_is_not_heard_and_takes_a_ne
     for tenths in range(100, 131):
         drive.tick(tenths / 10)
     drive.heard, drive.now = True, Report(-AT, 0, False)
-    drive.axis.recount()
+    drive.axis.recount(None)
     position = drive.tick(13, times=5).axis.position
     assert (position.state, position.angle_deg) == ("agreed", pytest.approx(13))
+
+
+@pytest.mark.parametrize(("left_deg", "state"), [(10.0, "unknown"), (None, "uncounted")])
+def test_a_remembered_angle_waits_for_a_drive_that_is_late(left_deg, state):
+    drive = Drive()
+    drive.heard = False
+    drive.axis = Axis(
+        settings(gear_ratio=64), drive, drive.now_s, Remembered(left_deg, unmoved=True)
+    )
+    position = drive.tick(40, times=50).axis.position
+    assert (position.state, position.encoder_lost) == (state, False)
+    drive.heard, drive.now = True, Report(0, 0, False)
+    drive.axis.recount(left_deg and 40.0)
+    assert not drive.tick(math.nan).axis.position.encoder_lost
+    drive.tick(40, times=3)
+    assert (position.state, position.angle_deg) == ("agreed", pytest.approx(40))
+    assert position.slipped_deg == 0

@@ -230,3 +230,20 @@ def test_the_link_says_whether_the_drive_was_heard_and_whether_it_counts_anew():
         bench.ask = lambda answer=answer: answer
         seen.append((link.poll(), *(axis.heard for axis in link.axes)))
     assert seen == [(0, 1, 1), (0, 0, 0), (0, 1, 1), (0, 0, 1), (1, 1, 1)]
+
+
+@pytest.mark.parametrize("spike_s", [DT_S, 9 * DT_S])
+def test_a_spike_on_the_limit_switches_does_not_end_an_escape(spike_s):
+    bench = Bench().order(0, 0).dead().run(0.5)
+    bench.run(spike_s, "azimuth_max", "elevation_min").run(40)
+    assert (bench.steps, bench.logic.phase) == ([1500, -900], Phase.ESCAPED)
+
+
+def test_limit_switches_that_stay_open_end_an_escape_after_the_debounce():
+    bench, both = (
+        Bench().order(0, 0, escape=Escape(((999, -999),))),
+        ("azimuth_max", "elevation_min"),
+    )
+    bench.dead().run(1, "azimuth_max")
+    assert bench.run(10 * DT_S, *both).logic.phase is Phase.ESCAPING
+    assert bench.run(DT_S, *both).logic.phase is Phase.ESCAPED

@@ -368,6 +368,7 @@ def test_while_the_drive_is_not_heard_the_encoder_is_followed_through_its_rollov
     position = feed.position
     assert (position.state, position.angle_deg) == ("uncounted", pytest.approx(40))
     assert (position.slipped_deg, position.encoder_lost, feed.lags) == (0, False, [])
+    assert position.worth_keeping_deg == pytest.approx(10)
     position.hear_drive(True)
     feed.see(17.5, steps_deg=30, times=5)
     assert (position.state, position.angle_deg, feed.lags) == ("agreed", pytest.approx(40), [])
@@ -375,14 +376,14 @@ def test_while_the_drive_is_not_heard_the_encoder_is_followed_through_its_rollov
 
 def test_a_drive_that_counts_anew_leaves_the_angle_as_it_is():
     feed = uncounted(encoder=geared(16))
-    feed.position.recount(-7.0)
+    feed.position.recount(-7.0, None)
     feed.position.hear_drive(True)
     feed.see(17.5, steps_deg=-7, times=5)
     assert (feed.position.angle_deg, feed.position.slipped_deg) == (pytest.approx(40), 0)
     assert feed.lags == []
     early = Feed(10.0, steps_deg=3.0)
-    early.position.recount(50.0)
-    assert early.see(NAN, steps_deg=51, times=30).position.angle_deg == 11
+    early.position.recount(50.0, 20.0)
+    assert early.see(NAN, steps_deg=51, times=30).position.angle_deg == 21
 
 
 def test_with_neither_drive_nor_encoder_the_steps_tell_the_way_once_they_are_back():

@@ -63,6 +63,9 @@ def test_the_controller_reads_the_meter_on_the_board_and_takes_over_its_escape()
         ["board-unplug@0+60", "serial-unplug@0+60"],
         ["board-unplug@0+60", "restart@8+5"],
         ["board-dead@0+0.3"],
+        ["board-unplug@0+70", "restart@2+40"],
+        ["pi-dead@0+60", "board-unplug@59+4"],
+        ["pi-dead@0+60", "board-unplug@59+30", "restart@70+5"],
         ["pi-dead@0+90", "board-dead@60+5"],
     ],
 )
@@ -83,8 +86,18 @@ def test_a_board_that_appears_some_seconds_after_the_start_is_no_fault():
     assert story.tripped == []
 
 
-def test_an_escape_that_was_cut_short_with_nobody_watching_gives_no_wrong_turn():
+def test_a_stop_that_cannot_reach_the_board_says_so_and_acts_once_it_can():
+    story = Story.tracking(**BOARD).fault("board-unplug", 3).run(1)
+    outcome = story.command("stop")
+    assert (outcome.accepted, "emergency stop" in outcome.message) == (False, True)
+    pulses = story.run(2.3).pulses
+    assert (story.run(10).pulses, story.state) == (pulses, "stopped")
+
+
+@pytest.mark.parametrize("late_s", [0.1, 4])
+def test_an_escape_that_was_cut_short_with_nobody_watching_gives_no_wrong_turn(late_s):
     story = Story.tracking(**GEARED).fault("pi-dead", 30).fault("board-dead", 5, after_s=9)
+    story.fault("board-unplug", late_s, after_s=29.5)
     pulses = story.run(29).pulses
     assert "position-unknown" in story.run(10).trips
     assert story.world.elevation.pulses <= pulses

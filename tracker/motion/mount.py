@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from safety.causes import Findings
-from stepper.position import UNCOUNTED, Remembered, Turn
+from stepper.drives.port import NO_EPOCH
+from stepper.position import Remembered, Turn
 from tracker.avoidance.keepout import KeepOut, Room
 from tracker.avoidance.navigator import Navigator, arrived
 from tracker.motion.counts import caught_up
@@ -40,6 +41,7 @@ class Mount:
     ) -> None:
         self.link = hardware.link
         self.link.poll()
+        self._settings, self._stored = settings, memory
         memory = caught_up(memory, settings, self.link.status)
         self.axes = self.azimuth, self.elevation = tuple(
             MountAxis(
@@ -132,12 +134,12 @@ class Mount:
     def to_remember(self) -> dict[str, Any]:
         """The mount's fields of `Memory`."""
         counted = (self.link.status.epoch, *(each.axis.report.steps for each in self.axes))
-        # Such an angle has moved on from the last count, so a restart must not add the steps again.
-        uncounted = any(each.position.state is UNCOUNTED for each in self.axes)
+        # If the drive has never answered, the stored angles still go with the stored count.
+        unheard = self.link.status.epoch == NO_EPOCH
         return {
             "azimuth_deg": self.azimuth.position.worth_keeping_deg,
             "elevation_deg": self.elevation.position.worth_keeping_deg,
-            "counted": None if uncounted else counted,
+            "counted": self._stored.counted if unheard else counted,
             "stalled": tuple(each.name for each in self.axes if each.condition.stalled),
             "slipped_deg": {
                 each.name: each.position.slipped_deg
@@ -173,8 +175,9 @@ class Mount:
         azimuth, elevation = self.axes
         epoch, interrupted = self.link.status.epoch, self.link.poll()
         if interrupted and self.link.status.epoch != epoch:
-            azimuth.axis.recount()
-            elevation.axis.recount()
+            left = caught_up(self._stored, self._settings, self.link.status)
+            azimuth.axis.recount(left.azimuth_deg)
+            elevation.axis.recount(left.elevation_deg)
         azimuth.read(now_mono_s, found)
         elevation.read(now_mono_s, found)
         self.pose = Pose(azimuth.position.likely_deg, elevation.position.likely_deg)

@@ -16,6 +16,10 @@ ANSWERS = {
     "stow": "Stowing.",
     "move": "Moving.",
 }
+UNREACHED = (
+    "The board cannot be reached, so the dish may still move. Use the emergency stop. The motors "
+    "will stop when the board answers again, and then stay stopped until a reset."
+)
 
 
 class Operator:
@@ -51,7 +55,7 @@ class Operator:
         angles_deg = (command.azimuth_deg, command.elevation_deg)
         given = "".join(f" {angle_deg:g}" for angle_deg in angles_deg if angle_deg is not None)
         controller.add_event("command", f"{command.name}{given} {verdict}: {outcome.message}")
-        if outcome.accepted or command.name in ("reset", "off-sun"):
+        if outcome.accepted or command.name in ("reset", "off-sun", "stop"):
             controller.save_soon()
             controller.act()
         return outcome
@@ -62,6 +66,8 @@ class Operator:
             self._latch.trip(
                 "operator-stop", "The operator stopped the motors.", self._locator.utc_s
             )
+            if not controller.hardware.link.axes[0].heard and self._settings.has_board:
+                return Outcome(False, UNREACHED)
             answer = "The motors are stopped until a reset."
             if not (self._settings.shutter or controller.separation_deg >= self._keep.dark_deg):
                 answer += " The light stays on the cells: reset, or cover the mirrors."
