@@ -235,6 +235,7 @@ def test_a_remembered_angle_waits_for_a_drive_that_is_late(left_deg, state):
     drive.heard, drive.now = True, Report(0, 0, False)
     drive.axis.recount(left_deg and 40.0)
     assert not drive.tick(math.nan).axis.position.encoder_lost
+    assert position.worth_keeping_deg == pytest.approx(40)
     drive.tick(40, times=3)
     assert (position.state, position.angle_deg) == ("agreed", pytest.approx(40))
     assert position.slipped_deg == 0

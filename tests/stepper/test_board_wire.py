@@ -11,7 +11,7 @@ from stepper.drives.board_frames import (
     decode_answer,
     encode_setup,
 )
-from stepper.drives.board_wire import NOISE, OTHER_FIRMWARE, RESTARTS, SILENT, UNSET, BoardWire
+from stepper.drives.board_wire import NOISE, OTHER_FIRMWARE, RESTARTS, SILENT, UNSET, BoardWire, log
 from stepper.drives.frames import Frames, encode_status
 from stepper.drives.port import Gaps, Kind, Message, Phase, Report, Status
 
@@ -63,6 +63,7 @@ def test_the_frames_are_as_the_manual_says():
     assert (kind, number, body) == (5, 9, SETUP.tag.to_bytes(4, "little") + bytes.fromhex(rest))
     other = SETUP._replace(motors=(BoardMotor(9, 0.1, False), BoardMotor(9, 9, True)))
     assert other._replace(enable_high=False).packed()[2:13].hex() == "0100000009000900000002"
+    assert SETUP._replace(enable_lead_s=2).packed()[13:15].hex() == "d007"
     assert SETUP.tag not in (0, 1, other.tag)
     ((_, _, body),) = Frames().feed(encode_status(STATUS, 0))
     extras = bytes.fromhex("01000000 02000000 02 0400 0500 06")
@@ -99,7 +100,7 @@ def test_a_silent_board_gets_no_orders_and_is_lost_after_a_second_and_five_looks
         assert line.ask() == STATUS
         line.silent = True
         assert [line.ask(every_s) for _ in range(misses - 1)] == [None] * (misses - 1)
-        assert line.passes() == [STOP]
+        assert (line.wire.contact, line.passes()) == ("missed", [STOP])
         assert (line.ask(every_s), line.passes()) == (lost(SILENT), [STOP])
 
 
@@ -114,11 +115,12 @@ def test_a_port_that_has_gone_is_named_at_once_and_a_latch_is_kept():
 
 
 @pytest.mark.parametrize("start", Start)
-def test_a_restart_is_named_until_the_board_has_its_settings_again(start, caplog):
-    line = Line()
+def test_a_restart_is_named_until_the_board_has_its_settings_again(start, monkeypatch):
+    line, logged = Line(), []
+    monkeypatch.setattr(log, "warning", lambda text, *parts: logged.append(text % parts))
     line.ask()
     assert line.ask(tag=0, start=start) == line.ask() == lost(RESTARTS[start])
-    assert caplog.messages == [f"The drive says that {RESTARTS[start]}."]
+    assert logged == [f"The drive says that {RESTARTS[start]}."]
     other = Start((start + 1) % 3)
     assert line.ask(start=other) == lost(RESTARTS[other])
     assert line.ask(tag=SETUP.tag) == STATUS
@@ -130,6 +132,7 @@ def test_the_pulses_of_the_meter_add_up_through_a_rollover_and_a_restart():
     line.ask(flow_edges=4, flow_age_ms=50)
     assert line.wire.pulses() == Pulses(10, 100.2, 100.25)
     line.ask(tag=0, flow_edges=1)
+    assert line.wire.pulses().total == 10
     line.ask(tag=SETUP.tag, flow_edges=3)
     assert line.wire.pulses().total == 12
 
@@ -138,10 +141,10 @@ def test_five_damaged_frames_in_a_minute_are_noise_in_either_direction():
     line = Line(damaged_frames=40)
     line.ask(damaged_frames=254)
     line.damaged_frames += 1
-    assert line.ask(damaged_frames=1).warning == line.ask().warning == ""
+    assert line.ask().warning == line.ask(damaged_frames=1).warning == ""
     line.damaged_frames += 1
     assert line.ask() == STATUS._replace(warning=NOISE)
-    assert (line.ask(59.5).warning, line.ask(0.25).warning) == (NOISE, "")
+    assert (line.ask(59.625).warning, line.ask().warning) == (NOISE, "")
     assert line.ask(damaged_frames=200).warning == NOISE
 
 

@@ -225,6 +225,7 @@ def test_the_link_says_whether_the_drive_was_heard_and_whether_it_counts_anew():
     bench = Bench()
     link, status = bench.link, bench.link.status
     failed = status._replace(reports=(Report(0, 0, False, "lost"), status.reports[1]))
+    assert link.axes[0].heard
     seen = []
     for answer in (status, None, status, failed, status._replace(epoch=5)):
         bench.ask = lambda answer=answer: answer

@@ -393,3 +393,15 @@ def test_with_neither_drive_nor_encoder_the_steps_tell_the_way_once_they_are_bac
     feed.position.hear_drive(True)
     assert feed.position.state == "blind"
     assert feed.see(NAN, steps_deg=30).position.angle_deg == 40
+
+
+def test_a_stall_is_still_judged_after_a_new_count_and_an_encoder_is_missed_without_a_drive():
+    feed = Feed(10.0, True)
+    feed.position.recount(100.0, None)
+    assert feed.see(10.0, 100, times=3).see(12.0, 102, times=3).position.state == "agreed"
+    unknown = Feed()
+    for _ in range(30):
+        assert not unknown.position.waits_for_drive(unknown.now_s)
+        unknown.see(NAN)
+    unknown.position.hear_drive(True)
+    assert (unknown.position.encoder_lost, unknown.position.state) == (True, "unknown")
