@@ -100,3 +100,23 @@ def test_each_alternative_in_the_example_passes_the_check(sunward, tmp_path, key
     path.write_text(text.replace(f"\n#{key} = ", f"\n{key} = "))
     assert sunward(f"check --json --config '{path}'").json["safe"]
     assert from_file(Config, path) != from_file(Config, EXAMPLE)
+
+
+def test_the_installer_names_the_boot_lines_that_are_missing_and_knows_the_board(tmp_path):
+    settings, boot = tmp_path / "sunward.toml", tmp_path / "config.txt"
+    boot.write_text("[all]\n\ngpio=5,6=op,dh\n#dtparam=spi=on\ndtparam=i2c_arm=on\n")
+    script = f"""
+        source {ROOT}/deploy/install.sh
+        SETTINGS={settings} BOOT_SETTINGS={boot} PYTHON={BIN}/python
+        as_service_user() {{ "$@"; }}
+        name_missing_boot_lines {BIN.parent}
+        if uses_board; then echo board; fi
+    """
+    drives = "".join(f"{axis}.drive.driver = 'board'\n" for axis in ("azimuth", "elevation"))
+    settings.write_text(f'profile = "nipc"\nsensors.sun = false\n{drives}')
+    assert run("bash", "-c", script).stdout.splitlines()[1:] == [
+        "dtparam=spi=on",
+        "dtoverlay=maxtherm,spi0-0,max31856,type_k",
+        "dtoverlay=maxtherm,spi0-1,max31856,type_k",
+        "board",
+    ]

@@ -39,7 +39,8 @@ def about_the_board(settings: Settings) -> str:
     flow = " It does so too if the flow stops." if settings.board_counts_flow else ""
     return (
         "The board turns the dish away by itself if the Pi dies or the USB cable is pulled. For "
-        f"that, it needs a supply of its own.{flow}"
+        f"that, it needs a supply of its own.{flow} Without the cable, the stop command cannot "
+        "reach it, and only the emergency stop holds the motors."
     )
 
 
