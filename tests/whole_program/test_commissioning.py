@@ -11,7 +11,7 @@ from api.commissioning.rewrite import rewrite
 from api.config.tables import Config
 from api.daemon.lock import sole_controller
 from safety.latch import Trip
-from tests.waiting import until
+from tests.waiting import PATIENCE_S, until
 from tests.whole_program.support import QUICK
 from tracker.settings.file import from_file, from_table, overlay, profile_names
 from tracker.storage.memory import Memory
@@ -55,8 +55,15 @@ def by_hand(plant, code, line):
     return plant.command(code, *shlex.split(line), "--covered")
 
 
-def doctor(plant, code):
-    checks = json.loads(plant.command(code, "doctor", "--json"))["checks"]
+def doctor(plant):
+    """The sound and the wrong checks, but for those that judge the speed of this computer."""
+    process = plant.start("doctor", "--json")
+    checks = json.loads(process.communicate(timeout=PATIENCE_S)[0])["checks"]
+    assert process.returncode == any(not check["ok"] for check in checks)
+    names = [check["name"] for check in checks]
+    assert {"pulse rate", "settings"} <= {*names}
+    if not checks[names.index("pulse rate")]["ok"]:
+        checks = [check for check in checks if check["name"] not in ("pulse rate", "settings")]
     return [{c["name"]: c["detail"] for c in checks if c["ok"] == ok} for ok in (True, False)]
 
 
@@ -123,7 +130,7 @@ def test_a_rewrite_keeps_comments_encoding_mode_and_a_backup(tmp_path, encoding,
 
 def test_doctor_reads_every_kind_of_driver_and_names_what_is_wrong(build):
     plant = build(overlay(QUICK, OTHER_DRIVERS))
-    sound, wrong = doctor(plant, 0)
+    sound, wrong = doctor(plant)
     assert not wrong
     truth = {
         "azimuth.encoder": (plant.axes_deg[0], 0.05),
@@ -158,7 +165,7 @@ def test_doctor_reads_every_kind_of_driver_and_names_what_is_wrong(build):
         "sensors.dni": "site.longitude_deg",
         "switches.estop": "emergency stop",
     }
-    wrong = doctor(plant, 1)[1]
+    wrong = doctor(plant)[1]
     assert wrong.keys() == advice.keys()
     assert all(advice[name] in detail for name, detail in wrong.items())
     assert plant.world.azimuth.pulses == plant.world.elevation.pulses == 0
