@@ -12,7 +12,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test rules mutate lint format docs campaign summer pause-test kill-test tutorial
 .PHONY: install-test vm-test systemd-analyze bench accuracy days chromium constraints clean
-.PHONY: board-series conduction evidence system-tools mitsuba mosquitto avr-tools home-assistant home-assistant-constraints
+.PHONY: slow-tests board-series conduction evidence system-tools mitsuba mosquitto avr-tools home-assistant home-assistant-constraints
 
 run: .venv/run.stamp  ## Start the demo; options go in ARGS="--port 8081"
 	$(BIN)/sunward demo $(ARGS)
@@ -63,6 +63,9 @@ board-series: .venv/dev.stamp  ## The firmware's core beside the Python drive, 1
 
 kill-test: .venv/dev.stamp  ## A hundred SIGKILLs of the daemon, which must lose nothing acknowledged
 	$(BIN)/python -m tests.long_runs.kills $(ARGS)
+
+slow-tests: .venv/dev.stamp  ## The few tests that CI has no time for
+	$(BIN)/pytest -m slow -n 2 $(ARGS)
 
 tutorial: .venv/dev.stamp  ## Follow docs/tutorial.md on the rig, at the small dish's real speed
 	$(BIN)/pytest -m tutorial tests/whole_program/test_tutorial.py $(ARGS)

@@ -12,9 +12,9 @@ LOGS = ROOT / "build/evidence"
 
 
 def long_runs(makefile=ROOT / "Makefile"):
-    """Every target whose recipe starts something in tests/long_runs, or the tutorial."""
+    """Every target that starts something in tests/long_runs, or tests that CI leaves out."""
     rules = re.findall(r"(?m)^([a-z-]+):.*\n((?:\t.*\n)+)", makefile.read_text())
-    starts = re.compile(r"tests\.long_runs\.(?!evidence)|long_runs/\S+\.sh|-m tutorial")
+    starts = re.compile(r"tests\.long_runs\.(?!evidence)|long_runs/\S+\.sh|-m (tutorial|slow)")
     return [target for target, recipe in rules if starts.search(recipe)]
 
 

@@ -25,6 +25,7 @@ def test_the_zenith_is_passed_in_one_swing(when, place):
 
 
 @pytest.mark.parametrize("sensors", [{}, NO_SENSOR])
+@pytest.mark.slow
 def test_backlash_causes_no_hunting_across_noon(sensors):
     loose = AxisErrors(backlash_deg=0.2)
     story = Story.tracking(

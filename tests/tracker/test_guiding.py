@@ -190,6 +190,7 @@ def test_too_few_sightings_leave_the_model_alone(tmp_path):
     assert (pointing.model_id, "sightings" in pointing.calibration) == (0, True)
 
 
+@pytest.mark.slow
 def test_simulate_keeps_sightings_the_night_fits_them_and_the_report_tells_the_truth(
     sunward, tmp_path
 ):

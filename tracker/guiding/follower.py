@@ -36,6 +36,7 @@ class Follower:
         self._speed_deg_s = settings.azimuth.speed_deg_s
         self._min_elevation_deg = settings.tracking.min_elevation_deg
         self._zenith_deg = 90.0 - zenith_zone_deg(self._speed_deg_s)
+        self._has_sensor = settings.sensors.sun is not None
         self._overhead = False
         self._swing: Swing | None = None
         self._leads_deg = self._held_deg = (0.0, 0.0)
@@ -85,8 +86,9 @@ class Follower:
         if not self._settled.update(there, now_mono_s):
             return ""
         # The sun moves 0.002° in this time, so a dish that is on it needs no quicker steering.
-        # But a rough average must be followed closely, or the axis runs ahead on its noise.
-        self._due_mono_s = -inf if self._overhead or self._rough_deg else now_mono_s + EVERY_S
+        # But a sun sensor that trims a rough average does better if that is followed closely.
+        closely = self._overhead or (self._rough_deg and self._has_sensor)
+        self._due_mono_s = -inf if closely else now_mono_s + EVERY_S
         return "arrive"
 
     def _find_headings(self) -> None:

@@ -56,6 +56,7 @@ def true_errors_deg(rows, latitude_deg, longitude_deg, altitude_m):
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_whole_day_of_real_weather(sunward, tmp_path, weather, start, hours, site):
     trace = tmp_path / "day.csv"
     summary = sunward(

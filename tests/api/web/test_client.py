@@ -173,6 +173,7 @@ def test_a_bad_url_is_bad_input(sunward, url):
     )
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error(demo, token, tmp_path):
     # 503 is the documented answer while the loop is late, as it may be on a busy machine.
     (tmp_path / "schemathesis.toml").write_text(

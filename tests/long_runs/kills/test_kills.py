@@ -1,8 +1,11 @@
 from contextlib import ExitStack
 
+import pytest
+
 from tests.long_runs.kills.trial import Trial
 
 
+@pytest.mark.slow
 def test_what_was_acknowledged_outlives_a_kill_and_a_loss_would_be_noticed(tmp_path):
     with ExitStack() as stack:
         trial = Trial(stack, tmp_path, seed=1)

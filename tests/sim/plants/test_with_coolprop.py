@@ -29,6 +29,7 @@ def config(tmp_path):
     return file
 
 
+@pytest.mark.slow
 def test_the_docs_table_is_what_the_code_computes():
     assert figures.table() in (ROOT / "docs" / "plants.md").read_text("utf-8")
 
@@ -101,6 +102,7 @@ def test_a_boiler_sweep_finds_the_best_that_does_not_trip(sunward, config):
     assert "never built" in found["notes"][0]
 
 
+@pytest.mark.slow
 def test_the_hybrid_is_shown_and_plotted(sunward, config, tmp_path):
     page = tmp_path / "hybrid.html"
     result = sunward(f"receiver --config {config} --sweep dni --plot {page}")

@@ -31,6 +31,7 @@ def fitted(seen, site=LAS_VEGAS, **start):
 
 @SITES
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.slow
 def test_one_day_serves_the_next_and_three_seasons_serve_the_year(site, seed):
     mount = as_built(seed)
     days = [sightings(mount, sun_day(site, *date), seed * 12 + date[0]) for date in SEASONS]
