@@ -68,7 +68,8 @@ def test_noise_a_reset_and_a_pulled_cable_are_named_and_safe(build):
     until_logged(daemon, "check its USB cable")
     until(lambda: plant.world.pointing_error_deg > 12)
     plant.mend()
-    until(lambda: not status(daemon)["axes"]["elevation"]["moving"])
+    # The meter is on the board, so its reading shows that the two are in contact again.
+    until(lambda: status(daemon)["readings"]["flow"]["valid"], 20)
 
     with board.lock:
         board.uno.reset()
