@@ -57,5 +57,4 @@ def _covers(gap, rule, named, referee):
 def _immobile(axis, referee):
     active = referee.world.faults.active
     causes = {f"jam-{axis}", f"driver-alarm:{axis}", "motor-supply", "supply-loss", "pulses-stop"}
-    causes.add("board-dead")
     return bool(active & causes) or (axis == "elevation" and "dir-wire" in referee.acting())
