@@ -38,9 +38,8 @@ def pins(settings: Settings) -> list[PinUse]:
             if user.startswith("a pin of"):
                 signal = "The data wire" if "1-Wire" in user else BUS_SIGNALS[pin]
                 user = signal + user.removeprefix("a pin").partition(",")[0]
-            elif user.endswith("enable_pin") and pin == settings.elevation.drive.enable_pin:
-                both = pin == settings.azimuth.drive.enable_pin
-                user += " and elevation.drive.enable_pin" * both
+            elif settings.azimuth.drive.enable_pin == pin == settings.elevation.drive.enable_pin:
+                user += " and elevation.drive.enable_pin"
             rows.append(PinUse(pin, HEADER_PINS[pin - 2], user))
     return sorted(rows)
 

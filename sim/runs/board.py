@@ -56,11 +56,8 @@ class SimulatedBoard(SimulatedDrive):
 
     def look(self) -> None:
         world = self._world
-        now_s, dt_s, self._looked_s = (
-            world.elapsed_s,
-            world.elapsed_s - self._looked_s,
-            world.elapsed_s,
-        )
+        now_s = world.elapsed_s
+        dt_s, self._looked_s = now_s - self._looked_s, now_s
         if world.board_dead and self.tag:
             self._lose_power()
         if self.tag:

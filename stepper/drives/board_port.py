@@ -13,14 +13,13 @@ import serial
 from safety.serial_errors import why_not_opened
 from stepper.drives.board_frames import BEAT, Extras, Setup, decode_answer, encode_setup
 from stepper.drives.frames import STATUS, VERSION, Frames, encode_message, framed
-from stepper.drives.port import Kind, Message, Status
+from stepper.drives.port import LOOK, Message, Status
 
 BAUD = 115200
 # An answer takes 5 ms on the line, and USB adds about as much.
 ANSWER_S, TRIES = 0.025, 2
 # A USB adapter can hang while its port stays. Opening the port anew often cures that.
 REOPEN_AFTER_LOOKS = 50
-LOOK = Message(Kind.LOOK)
 
 
 class BoardPort:

@@ -95,6 +95,7 @@ class Status(NamedTuple):
 
 HALT = Order(None)
 STAY = Escape()
+LOOK = Message(Kind.LOOK)
 
 
 class Wire(Protocol):

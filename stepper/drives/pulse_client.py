@@ -18,7 +18,7 @@ from pathlib import Path
 
 from stepper.drives.errors import HardwareError
 from stepper.drives.frames import VERSION, Reader, encode_message, encode_status
-from stepper.drives.port import Gaps, Kind, Message, Phase, Report, Status
+from stepper.drives.port import LOOK, Gaps, Message, Phase, Report, Status
 from stepper.drives.pulse_process import peer_of
 from stepper.drives.wiring import Wiring
 
@@ -30,7 +30,6 @@ ANSWER_S, MISSED_MAX = 0.03, 10
 HUNG_S = 1.0
 START_S = 20.0
 DEATHS_MAX, DEATHS_WITHIN_S = 3, 60.0
-LOOK = Message(Kind.LOOK)
 
 log = logging.getLogger(__name__)
 
